@@ -1,0 +1,35 @@
+"""Blowing-snow physics that any atmospheric model can plug in.
+
+The names in ``__all__`` are the public interface, in SI units throughout. Submodules are not part of it.
+"""
+
+from pkgutil import extend_path
+
+# Run from a checkout, this folder hides the installed package. Look there too, for the compiled kernels.
+__path__ = extend_path(__path__, __name__)
+
+from .column import ColumnHistory, ColumnResult, run_column
+from .coupler import Coupler, StepResult
+from .errors import InputError
+from .fields import Atmosphere, Surface
+from .native import instruction_set
+from .options import Options
+from .series import SeriesResult, run_series
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Atmosphere",
+    "ColumnHistory",
+    "ColumnResult",
+    "Coupler",
+    "InputError",
+    "Options",
+    "SeriesResult",
+    "StepResult",
+    "Surface",
+    "__version__",
+    "instruction_set",
+    "run_column",
+    "run_series",
+]

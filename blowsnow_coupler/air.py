@@ -1,0 +1,33 @@
+"""Relations of the air near the ground. The equations are the kernels'; this only shapes arrays for them."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .native import Floats, kernels
+from .options import Options
+
+SNOW_ROUGHNESS = 1e-3
+"""Roughness length of still snow [m]."""
+
+
+def saturation_humidity(temperature: ArrayLike, pressure: ArrayLike, *, over: str = "ice") -> Floats:
+    """Specific humidity at saturation over "ice" or "water" [kg kg-1]; NaN where the temperature is."""
+    kelvin, pascal = np.broadcast_arrays(np.asarray(temperature, dtype=float), np.asarray(pressure, dtype=float))
+    humidity = np.full(kelvin.shape, np.nan)
+    known = np.isfinite(kelvin)
+    if known.any():
+        humidity[known] = kernels.saturation(kelvin[known], pascal[known])[("ice", "water").index(over)]
+    return humidity
+
+
+def wind_at_10m(speed: Floats, height: float) -> Floats:
+    """Bring a wind from its sensor's height to 10 m, by the log law over still snow."""
+    at_10m, at_sensor = kernels.wind_profile([10.0, height], SNOW_ROUGHNESS)
+    return speed * float(at_10m / at_sensor)
+
+
+def wind_lifts_snow(wind_speed: Floats, temperature: Floats, options: Options) -> NDArray[np.bool_]:
+    """For 1-D arrays: whether the weather is that of an event."""
+    if not wind_speed.size:
+        return np.zeros(0, dtype=bool)
+    return kernels.lifts_snow(wind_speed, temperature, options.threshold_wind_speed or 0.0) > 0

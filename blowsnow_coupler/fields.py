@@ -1,0 +1,127 @@
+"""What a host passes to the coupler, and its description for the kernels, which read the arrays in place."""
+
+import math
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .checks import LIMITS, as_floats, common_shape, place, refusal
+from .errors import InputError
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Atmosphere:
+    """A host's columns: any leading shape, level axis last, upward or downward. The leading shapes broadcast."""
+
+    height: ArrayLike
+    """Of the levels, above the ground [m]."""
+    pressure: ArrayLike
+    """At the levels [Pa]."""
+    interface_pressure: ArrayLike
+    """At the layers' edges, the surface included: one more than the levels [Pa]."""
+    temperature: ArrayLike
+    """[K]"""
+    specific_humidity: ArrayLike
+    """[kg kg-1]"""
+    eastward_wind: ArrayLike
+    """[m s-1]"""
+    northward_wind: ArrayLike
+    """[m s-1]"""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Surface:
+    """The ground under a host's columns. Each field broadcasts to the atmosphere's leading shape."""
+
+    snow_water_equivalent: ArrayLike | None = None
+    """Snow that the wind may take; None for no limit [kg m-2]."""
+    roughness_length: ArrayLike = 1e-3
+    """For momentum [m]."""
+    temperature: ArrayLike | None = None
+    """Of the surface; None for that of the lowest level [K]."""
+    wind_speed_10m: ArrayLike | None = None
+    """None to derive it from the lowest level by the log law [m s-1]."""
+
+
+AIR_FIELDS = tuple(field.name for field in fields(Atmosphere))
+SURFACE_FIELDS = tuple(field.name for field in fields(Surface))
+_NAMES = (*AIR_FIELDS, *(f"surface.{name}" for name in SURFACE_FIELDS))
+_UNITS = tuple(limit.unit for limit in LIMITS.values())
+_MOST_AXES = 4
+_NOT_GIVEN = [0] * (3 + _MOST_AXES)
+
+
+class HostArrays:
+    """A host's fields with their shapes checked, and `description`, the bytes of the kernels' `host_t`.
+
+    The description holds addresses, so it is good only while this object lives.
+    """
+
+    def __init__(self, atmosphere: Atmosphere, surface: Surface) -> None:
+        for given, kind in ((atmosphere, Atmosphere), (surface, Surface)):
+            if not isinstance(given, kind):
+                raise InputError(f"{kind.__name__.lower()} must be of type {kind.__name__}, not {type(given).__name__}")
+        air = {name: as_floats(name, getattr(atmosphere, name)) for name in AIR_FIELDS}
+        self.levels = _level_count(air)
+        self.shape = common_shape({name: values.shape[:-1] for name, values in air.items()}, "leading shape")
+        self.size = math.prod(self.shape)
+        self._given: list[NDArray[Any] | None] = [*air.values()]
+        self._given += [self._ground(name, getattr(surface, name)) for name in SURFACE_FIELDS]
+
+        axes = self.shape if len(self.shape) <= _MOST_AXES else (self.size,)
+        padding = _MOST_AXES - len(axes)
+        words = [self.levels, *axes[::-1], *[1] * padding]
+        self._alive = []
+        for name, values in zip(_NAMES, self._given, strict=True):
+            if values is None:
+                words += _NOT_GIVEN
+                continue
+            last = (self.levels + (name == "interface_pressure"),) if name in air else ()
+            if values.ndim == 0:
+                strides = (0,) * (1 + _MOST_AXES)
+            else:
+                if values.shape != axes + last:
+                    values = np.broadcast_to(values, self.shape + last).reshape(axes + last)
+                strides = (*(() if last else (0,)), *values.strides[::-1], *(0,) * padding)
+            self._alive.append(values)
+            words += (values.ctypes.data, values.itemsize, *strides)
+        self.description = np.array(words, dtype=np.int64)
+
+    def _ground(self, name: str, given: Any) -> NDArray[Any] | None:
+        if given is None and name != "roughness_length":
+            return None
+        values = as_floats(f"surface.{name}", given)
+        if values.ndim and values.shape != self.shape:
+            try:
+                np.broadcast_to(values, self.shape)
+            except ValueError:
+                raise InputError(
+                    f"surface.{name} has shape {values.shape}, but the atmosphere's columns have shape {self.shape}"
+                ) from None
+        return values
+
+    def refusal(self, field: int, column: int, level: int, value: float, cause: bytes) -> InputError:
+        """The error for a fault that the kernels found (counting from 1), indexed as the caller's own array is."""
+        index = [int(i) for i in np.unravel_index(column - 1, self.shape)] if self.shape else []
+        if field <= len(AIR_FIELDS):
+            index.append(level - 1)
+        shape = np.shape(self._given[field - 1])  # type: ignore[arg-type]
+        own = [i if extent > 1 else 0 for i, extent in zip(index[len(index) - len(shape) :], shape, strict=True)]
+        return refusal(place(_NAMES[field - 1], own), value, _UNITS[field - 1], cause.decode().strip())
+
+
+def _level_count(air: dict[str, NDArray[Any]]) -> int:
+    height = air["height"]
+    if not height.ndim or not height.shape[-1]:
+        raise InputError(f"height has shape {height.shape}; it needs a level axis, last, with at least one level")
+    levels = int(height.shape[-1])
+    for name, values in air.items():
+        needed = levels + (name == "interface_pressure")
+        if values.shape[-1:] != (needed,) and (values.ndim or name.endswith("pressure")):
+            raise InputError(
+                f"{name} has shape {values.shape}, but height has {levels} levels, so its last axis must have "
+                f"{needed} values" + ("" if needed > levels else "; is the level axis last?")
+            )
+    return levels

@@ -1,0 +1,48 @@
+"""Loads the compiled kernels, and decides how this process may run them."""
+
+import os
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+try:
+    from ._kernels import kernels
+except ImportError as error:
+    raise ImportError(
+        f"blowsnow_coupler cannot load its compiled kernels ({error}). "
+        "Build them with `make install` or `pip install .`; there is no Python fallback."
+    ) from error
+
+__all__ = ["INSTRUCTION_SETS", "Floats", "instruction_set", "kernels", "process"]
+
+Floats = NDArray[np.float64]
+
+INSTRUCTION_SETS = ("portable", "avx2", "avx512")
+
+
+@dataclass
+class Process:
+    """What holds for every kernel call of this process."""
+
+    instruction_set: int
+    forked: bool = False
+
+
+def _widest_allowed() -> int:
+    cap = os.environ.get("BLOWSNOW_INSTRUCTION_SET", "").strip().lower() or INSTRUCTION_SETS[-1]
+    if cap not in INSTRUCTION_SETS:
+        raise ImportError(f"BLOWSNOW_INSTRUCTION_SET is {cap!r}; it must be one of {', '.join(INSTRUCTION_SETS)}")
+    return min(INSTRUCTION_SETS.index(cap), kernels.widest_set())
+
+
+process = Process(_widest_allowed())
+
+if hasattr(os, "register_at_fork"):
+    # GNU OpenMP's threads do not survive a fork, and a child that asks for them hangs.
+    os.register_at_fork(after_in_child=lambda: setattr(process, "forked", True))
+
+
+def instruction_set() -> str:
+    """The build of the kernels in use: "avx512", "avx2" or "portable"."""
+    return INSTRUCTION_SETS[process.instruction_set]

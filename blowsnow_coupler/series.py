@@ -1,0 +1,146 @@
+"""The stand-alone column through a station's record."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .air import wind_lifts_snow
+from .checks import checked, common_shape
+from .errors import InputError
+from .native import Floats
+from .options import Options, resolve
+from .standalone import CARRIED, FORCING, TOTALS, advance, checked_weather
+
+RESTORE_INTERVAL = 1800.0
+"""The air returns to the observed profile this often: the logging interval of Déry and Yau (2001) [s]."""
+
+_CLEAR = 25_000.0
+_SUPPLY, _DURATION = FORCING.index("snow_water_equivalent"), FORCING.index("duration")
+_AIR = slice(CARRIED.index("warming"), None)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SeriesResult:
+    """One value a record. Missing records hold NaN, so sum with `numpy.nansum`."""
+
+    sublimation: Floats
+    """During the record [kg m-2]."""
+    erosion: Floats
+    """Net loss of the snowpack during the record; deposition is negative [kg m-2]."""
+    transport: Floats
+    """During the record [kg m-1]."""
+    airborne_mass: Floats
+    """At the record's end [kg m-2]."""
+    visibility: Floats
+    """At the record's end [m]."""
+    active: NDArray[np.bool_]
+    """Whether snow drifted."""
+    missing: NDArray[np.bool_]
+    """Whether the record lacked a value."""
+
+
+class _Pieces(NamedTuple):
+    """The events' records, cut wherever the air is restored. Pieces are in order of time."""
+
+    record: NDArray[np.intp]
+    duration: Floats
+    restores: NDArray[np.bool_]
+    event: NDArray[np.intp]
+
+
+def run_series(
+    *,
+    wind_speed: ArrayLike,
+    temperature: ArrayLike,
+    relative_humidity_ice: ArrayLike,
+    interval: ArrayLike,
+    pressure: ArrayLike = 1e5,
+    humidity_height: ArrayLike = 2.0,
+    snow_water_equivalent: ArrayLike | None = None,
+    options: Options | None = None,
+) -> SeriesResult:
+    """Run consecutive records, each lasting `interval` seconds. The other arguments are those of `run_column`.
+
+    Airborne snow carries over between records. The air returns to the observed profile every 30 minutes of an
+    event, whatever the interval. A record with a NaN or a masked value is missing, and ends an event.
+    """
+    options = resolve(options)
+    weather = checked_weather(
+        gaps=True,
+        wind_speed=wind_speed,
+        temperature=temperature,
+        relative_humidity_ice=relative_humidity_ice,
+        pressure=pressure,
+        humidity_height=humidity_height,
+        snow_water_equivalent=snow_water_equivalent,
+    )
+    weather["interval"] = checked("interval", interval, "duration")
+    shape = common_shape({name: values.shape for name, values in weather.items()})
+    if len(shape) != 1:
+        raise InputError(f"a series has one axis, time, but the arguments have shape {shape}")
+    forcing = np.stack([np.broadcast_to(values, shape) for values in weather.values()])
+
+    missing = np.isnan(forcing).any(axis=0)
+    windy = ~missing
+    windy[windy] = wind_lifts_snow(forcing[0, windy], forcing[1, windy], options)
+    totals = _run_events(options, forcing, _cut(windy, forcing[_DURATION]))
+    _settle(totals, windy, missing)
+
+    active = totals.pop("active") > 0
+    for values in totals.values():
+        values[missing] = np.nan
+    return SeriesResult(active=active, missing=missing, **totals)
+
+
+def _cut(windy: NDArray[np.bool_], interval: Floats) -> _Pieces:
+    # Whole microseconds, so that records which add up to half an hour do so exactly.
+    period = round(RESTORE_INTERVAL * 1e6)
+    records = np.flatnonzero(windy)
+    opens = np.diff(records, prepend=-2) > 1
+    event = np.cumsum(opens) - 1
+    length = np.rint(interval[records] * 1e6).astype(np.int64)
+    start = np.cumsum(length) - length
+    start -= start[opens][event]
+    end = start + length
+
+    count = (end - 1) // period - start // period + 1
+    owner = np.repeat(np.arange(records.size), count)
+    half_hour = (start // period)[owner] + np.arange(owner.size) - (np.cumsum(count) - count)[owner]
+    first = np.maximum(start[owner], half_hour * period)
+    last = np.minimum(end[owner], (half_hour + 1) * period)
+    return _Pieces(records[owner], (last - first) / 1e6, first % period == 0, event[owner])
+
+
+def _run_events(options: Options, forcing: Floats, pieces: _Pieces) -> dict[str, Floats]:
+    """Events are independent, so they run side by side: the first piece of each, then the second, and so on."""
+    totals = {name: np.zeros(forcing.shape[1]) for name in TOTALS if not name.endswith("_rate")}
+    totals["visibility"][:] = _CLEAR
+    lengths = np.bincount(pieces.event)
+    longest_first = np.argsort(-lengths, kind="stable")
+    current = (np.cumsum(lengths) - lengths)[longest_first]
+    left = lengths[longest_first]
+    carried = np.zeros((len(CARRIED), left.size, options.levels))
+    while left.size:
+        record = pieces.record[current]
+        now = forcing.take(record, axis=1)
+        now[_DURATION] = pieces.duration[current]
+        now[_SUPPLY] -= totals["erosion"][record]
+        carried[_AIR, pieces.restores[current]] = 0.0
+        result = dict(zip(TOTALS, advance(options, now, carried=carried)[0][..., 0], strict=True))
+        for name in ("sublimation", "erosion", "transport", "active"):
+            totals[name][record] += result[name]
+        for name in ("airborne_mass", "visibility"):
+            totals[name][record] = result[name]
+        going = np.count_nonzero(left > 1)
+        current, left, carried = current[:going] + 1, left[:going] - 1, np.ascontiguousarray(carried[:, :going])
+    return totals
+
+
+def _settle(totals: dict[str, Floats], windy: NDArray[np.bool_], missing: NDArray[np.bool_]) -> None:
+    """Return each event's snow to the ground in the record after it, or in its own last if that one is missing."""
+    last = np.flatnonzero(windy[:-1] & ~windy[1:])
+    before_gap = missing[last + 1]
+    totals["erosion"][np.where(before_gap, last, last + 1)] -= totals["airborne_mass"][last]
+    totals["airborne_mass"][last[before_gap]] = 0.0

@@ -1,0 +1,25 @@
+project(
+  'blowsnow-coupler',
+  'c',
+  'fortran',
+  version: '0.1.0',
+  meson_version: '>=1.3.0',
+  default_options: ['buildtype=release', 'fortran_std=f2008'],
+)
+
+fs = import('fs')
+
+subdir('src_fortran')
+
+if get_option('python')
+  py = import('python').find_installation(pure: false)
+  subdir('src_fortran/bindings')
+  foreach tree, parent : {'blowsnow_coupler': '', 'cases': 'blowsnow_coupler'}
+    install_subdir(
+      tree,
+      install_dir: py.get_install_dir() / parent,
+      install_tag: 'python-runtime',
+      exclude_directories: ['__pycache__'],
+    )
+  endforeach
+endif

@@ -1,0 +1,169 @@
+!> The entry points that f2py wraps. Settings and host descriptions arrive as the bytes of their types.
+module kernels
+   use, intrinsic :: iso_c_binding, only: c_double, c_int64_t
+   implicit none
+   private
+   public :: widest_set, limit_count, get_limit, diagnose, count_substeps, standalone, survey, coupled
+   public :: lifts_snow, saturation, wind_profile, fast_function
+
+contains
+
+   subroutine widest_set(widest)
+      use blowsnow_processor, only: widest_instruction_set
+      integer, intent(out) :: widest
+
+      widest = widest_instruction_set()
+   end subroutine widest_set
+
+   subroutine limit_count(count)
+      use blowsnow_limits, only: limits
+      integer, intent(out) :: count
+
+      count = size(limits)
+   end subroutine limit_count
+
+   subroutine get_limit(which, name, unit, lowest, highest)
+      use blowsnow_limits, only: limits
+      integer, intent(in) :: which
+      character(len=24), intent(out) :: name, unit
+      real(c_double), intent(out) :: lowest, highest
+
+      name = limits(which)%name
+      unit = limits(which)%unit
+      lowest = limits(which)%lowest
+      highest = limits(which)%highest
+   end subroutine get_limit
+
+   subroutine diagnose(which, refused, cause)
+      use blowsnow_limits, only: diagnosis, limits
+      integer, intent(in) :: which
+      real(c_double), intent(in) :: refused
+      character(len=160), intent(out) :: cause
+
+      cause = diagnosis(limits(which), refused)
+   end subroutine diagnose
+
+   subroutine count_substeps(settings, n, interval, substeps)
+      use blowsnow_drivers, only: substep_count
+      use blowsnow_settings, only: settings_t
+      integer(c_int64_t), intent(in) :: settings(13)
+      integer, intent(in) :: n
+      real(c_double), intent(in) :: interval(n)
+      integer, intent(out) :: substeps(n)
+
+      type(settings_t) :: chosen
+
+      substeps = substep_count(transfer(settings, chosen), interval)
+   end subroutine count_substeps
+
+   subroutine standalone(settings, n, m, snapshots, kept, shown, columns, substeps, forcing, carried, totals, profiles)
+      use blowsnow_drivers, only: step_standalone
+      use blowsnow_settings, only: settings_t
+      !f2py threadsafe
+      integer(c_int64_t), intent(in) :: settings(13)
+      integer, intent(in) :: n, m, snapshots, kept, shown
+      integer, intent(in) :: columns(m), substeps(snapshots)
+      real(c_double), intent(in) :: forcing(n, 7)
+      real(c_double), intent(inout) :: carried(kept, n, 4), totals(snapshots, n, 8), profiles(shown, snapshots, n, 9)
+
+      type(settings_t) :: chosen
+
+      call step_standalone(transfer(settings, chosen), columns, substeps, forcing, carried, totals, profiles)
+   end subroutine standalone
+
+   subroutine survey(settings, host, levels, n, mass, wind, field, column, level, refused, cause)
+      use blowsnow_checks, only: fault_t
+      use blowsnow_settings, only: settings_t
+      use blowsnow_survey, only: survey_columns
+      use blowsnow_views, only: host_t
+      !f2py threadsafe
+      integer(c_int64_t), intent(in) :: settings(13), host(82)
+      integer, intent(in) :: levels, n
+      real(c_double), intent(in) :: mass(levels, n)
+      real(c_double), intent(out) :: wind(n), refused
+      integer, intent(out) :: field, column, level
+      character(len=160), intent(out) :: cause
+
+      type(settings_t) :: chosen
+      type(host_t) :: described
+      type(fault_t) :: fault
+
+      call survey_columns(transfer(settings, chosen), transfer(host, described), mass, wind, fault)
+      field = fault%field
+      column = fault%column
+      level = fault%level
+      refused = fault%value
+      cause = fault%cause
+   end subroutine survey
+
+   subroutine coupled(settings, host, levels, host_levels, n, wind, dt, state, tendencies, fluxes)
+      use blowsnow_drivers, only: step_coupled
+      use blowsnow_settings, only: settings_t
+      use blowsnow_views, only: host_t
+      !f2py threadsafe
+      integer(c_int64_t), intent(in) :: settings(13), host(82)
+      integer, intent(in) :: levels, host_levels, n
+      real(c_double), intent(in) :: wind(n), dt
+      real(c_double), intent(inout) :: state(levels, n, 2), tendencies(host_levels, n, 2), fluxes(n, 6)
+
+      type(settings_t) :: chosen
+      type(host_t) :: described
+
+      call step_coupled(transfer(settings, chosen), transfer(host, described), wind, dt, state(:, :, 1), state(:, :, 2), &
+                        tendencies(:, :, 1), tendencies(:, :, 2), fluxes)
+   end subroutine coupled
+
+   subroutine lifts_snow(n, wind, temperature, prescribed, lifts)
+      use bsk_saltation, only: wind_lifts_snow
+      integer, intent(in) :: n
+      real(c_double), intent(in) :: wind(n), temperature(n), prescribed
+      integer, intent(out) :: lifts(n)
+
+      lifts = merge(1, 0, wind_lifts_snow(wind, temperature, prescribed))
+   end subroutine lifts_snow
+
+   subroutine saturation(n, temperature, pressure, over_ice, over_water)
+      use bsk_saturation, only: ice_saturation, water_saturation
+      integer, intent(in) :: n
+      real(c_double), intent(in) :: temperature(n), pressure(n)
+      real(c_double), intent(out) :: over_ice(n), over_water(n)
+
+      over_ice = ice_saturation(temperature, 1/pressure)
+      over_water = water_saturation(temperature, 1/pressure)
+   end subroutine saturation
+
+   subroutine wind_profile(n, height, roughness, per_friction)
+      use bsk_turbulence, only: log_wind
+      integer, intent(in) :: n
+      real(c_double), intent(in) :: height(n), roughness
+      real(c_double), intent(out) :: per_friction(n)
+
+      per_friction = log_wind(height, 1.0_c_double, roughness)
+   end subroutine wind_profile
+
+   !> For the tests: exp, the rough exp, ln and the inverse sixth root, in double precision and then in single.
+   subroutine fast_function(n, which, x, y)
+      use, intrinsic :: iso_c_binding, only: c_float
+      use bsk_fast_math, only: exponential, inverse_sixth_root, logarithm, rough_exponential
+      use bsk_portable_single_fast_math, only: exp32 => exponential, root32 => inverse_sixth_root, &
+                                               log32 => logarithm, rough32 => rough_exponential
+      integer, intent(in) :: n, which
+      real(c_double), intent(in) :: x(n)
+      real(c_double), intent(out) :: y(n, 2)
+
+      select case (which)
+      case (1)
+         y(:, 1) = exponential(x)
+         y(:, 2) = exp32(real(x, c_float))
+      case (2)
+         y(:, 1) = rough_exponential(x)
+         y(:, 2) = rough32(real(x, c_float))
+      case (3)
+         y(:, 1) = logarithm(x)
+         y(:, 2) = log32(real(x, c_float))
+      case default
+         y(:, 1) = inverse_sixth_root(x)
+         y(:, 2) = root32(real(x, c_float))
+      end select
+   end subroutine fast_function
+end module kernels

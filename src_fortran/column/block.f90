@@ -1,0 +1,103 @@
+!> The working set of one thread: `lanes` columns side by side, so that every loop over them is a vector loop.
+!> No lane ever reads another, which is why a column's result does not depend on its neighbours.
+module bsk_block
+   use blowsnow_settings, only: dp
+   use bsk_precision, only: wp, lanes
+   implicit none
+   private
+   public :: block_count, block_members
+
+   !> Floors that keep empty cells away from 0/0 and from subnormal numbers; their ratio is a 20 um particle.
+   real(wp), parameter, public :: least_snow = merge(1.0e-30_wp, 1.0e-18_wp, digits(1.0_wp) > 24)   !< [kg kg-1]
+   real(wp), parameter, public :: least_number = 1.0e10_wp*least_snow                               !< [kg-1]
+
+   !> One row of a factorised implicit step. From the lid down, x = own x + above x(k+1); then from the
+   !> ground up, x = x + below x(k-1). In between, level 1 holds what it would be with a closed floor.
+   type, public :: row_t
+      real(wp), dimension(lanes) :: own, above, below
+   end type row_t
+
+   !> What the sub-step loop needs at one level.
+   type, public :: cell_t
+      real(wp) :: snow(lanes)               !< [kg kg-1]
+      real(wp) :: number(lanes)             !< [kg-1]
+      real(wp) :: warming(lanes)            !< departure from `temperature` [K]
+      real(wp) :: moistening(lanes)         !< departure from `humidity` [kg kg-1]
+      real(wp) :: loss(lanes)               !< share of the snow that the latest sub-step sublimates
+      real(wp) :: vapour(lanes)             !< that it makes [kg kg-1]
+      real(wp) :: temperature(lanes)        !< background [K]
+      real(wp) :: humidity(lanes)           !< background [kg kg-1]
+      real(wp) :: inverse_pressure(lanes)   !< [Pa-1]
+      real(wp) :: air_mass(lanes)           !< [kg m-2]
+      real(wp) :: ventilation(lanes)        !< [m-1/2]
+      real(wp) :: eastward_flow(lanes)      !< of air through the cell [kg m-1 s-1]
+      real(wp) :: northward_flow(lanes)     !< [kg m-1 s-1]
+      real(wp) :: own_wind(lanes)           !< 1 where the wind is the column's log law, 0 where it is a host's
+      type(row_t) :: snow_row, number_row, air_row
+   end type cell_t
+
+   !> What only the set-up and the output need at one level. "Face" is the one above the level.
+   type, public :: layer_t
+      real(wp) :: height(lanes)          !< [m]
+      real(wp) :: face(lanes)            !< [m]
+      real(wp) :: depth(lanes)           !< the level's weight in column sums [m]
+      real(wp) :: density(lanes)         !< [kg m-3]
+      real(wp) :: fall_speed(lanes)      !< of mass, at the level [m s-1]
+      real(wp) :: snow_fall(lanes)       !< of mass, where the numerics need it [m s-1]
+      real(wp) :: number_fall(lanes)     !< of number, likewise [m s-1]
+      real(wp) :: eastward_wind(lanes)   !< a host's; where `own_wind` is 1, only its direction [m s-1]
+      real(wp) :: northward_wind(lanes)
+   end type layer_t
+
+   !> The forcing and the lower boundary.
+   type, public :: ground_t
+      real(wp) :: wind(lanes)                !< at 10 m [m s-1]
+      real(wp) :: temperature(lanes)         !< of the air, for the threshold [K]
+      real(wp) :: step(lanes)                !< [s]
+      real(wp) :: eastward(lanes)            !< direction of the transport below level 1
+      real(wp) :: northward(lanes)
+      real(wp) :: threshold(lanes)           !< [m s-1]
+      real(wp) :: friction(lanes)            !< [m s-1]
+      real(wp) :: roughness(lanes)           !< [m]
+      real(wp) :: grid_offset(lanes)         !< levels are even in ln(z + this) [m]
+      real(wp) :: grid_spacing(lanes)
+      real(wp) :: snow(lanes)                !< at level 1, given enough snow [kg kg-1]
+      real(wp) :: number(lanes)              !< likewise [kg-1]
+      real(wp) :: shallow_transport(lanes)   !< below level 1, likewise [kg m-1 s-1]
+      real(wp) :: capacity(lanes)            !< erosion in a sub-step per unit of snow added at level 1 [kg m-2]
+      real(dp) :: supply(lanes)              !< snow on the ground at the start [kg m-2]
+   end type ground_t
+
+   !> Amounts over a time, kept in double precision so that long runs lose nothing.
+   type, public :: tally_t
+      real(dp) :: sublimation(lanes) = 0   !< [kg m-2]
+      real(dp) :: erosion(lanes) = 0       !< [kg m-2]
+      real(dp) :: eastward(lanes) = 0      !< [kg m-1]
+      real(dp) :: northward(lanes) = 0     !< [kg m-1]
+   end type tally_t
+
+contains
+
+   pure function block_count(columns) result(blocks)
+      integer, intent(in) :: columns
+      integer :: blocks
+
+      blocks = (columns + lanes - 1)/lanes
+   end function block_count
+
+   !> The columns of one block. The last is padded with copies of its last column, whose results are dropped.
+   pure subroutine block_members(columns, which, members, filled)
+      integer, intent(in) :: columns(:)
+      integer, intent(in) :: which
+      integer, intent(out) :: members(lanes)
+      integer, intent(out) :: filled
+
+      integer :: before, i
+
+      before = (which - 1)*lanes
+      filled = min(lanes, size(columns) - before)
+      do i = 1, lanes
+         members(i) = columns(before + min(i, filled))
+      end do
+   end subroutine block_members
+end module bsk_block

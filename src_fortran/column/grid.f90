@@ -1,0 +1,59 @@
+!> The column's levels, even in zeta = ln(z + offset) from 0.1 to 1000 m, with faces midway in zeta.
+module bsk_grid
+   use blowsnow_settings, only: settings_t, conservative, dery2002
+   use bsk_precision, only: wp, lanes
+   use bsk_block, only: ground_t, layer_t
+   use bsk_fast_math, only: exponential, logarithm
+   use bsk_saltation, only: drift_roughness, friction_velocity, threshold_wind
+   implicit none
+   private
+   public :: lay_grid
+
+   real(wp), parameter, public :: floor_height = 0.1_wp    !< [m]
+   real(wp), parameter, public :: lid_height = 1000.0_wp   !< [m]
+
+contains
+
+   !> From the wind and temperature in `ground`: the surface layer's scales, on which the published grids
+   !> depend, and then the grid.
+   pure subroutine lay_grid(settings, ground, layers)
+      type(settings_t), intent(in) :: settings
+      type(ground_t), intent(inout) :: ground
+      type(layer_t), contiguous, intent(inout) :: layers(:)
+
+      real(wp), parameter :: fixed_roughness = 1.0e-3_wp
+      real(wp) :: growth(lanes), shifted(lanes)
+      integer :: k, top
+
+      top = size(layers)
+      ground%threshold = threshold_wind(ground%temperature, real(settings%threshold_wind_speed, wp))
+      ground%friction = friction_velocity(max(ground%wind, ground%threshold))
+      ground%roughness = drift_roughness(ground%friction, real(settings%gravity, wp))
+      if (settings%numerics == dery2002) ground%roughness = fixed_roughness
+      ground%grid_offset = ground%roughness
+      if (settings%numerics == conservative) ground%grid_offset = 0
+
+      shifted = floor_height + ground%grid_offset
+      ground%grid_spacing = logarithm((lid_height + ground%grid_offset)/shifted)/(top - 1)
+      growth = exponential(ground%grid_spacing/2)
+      do k = 1, top
+         layers(k)%height = shifted - ground%grid_offset
+         layers(k)%face = shifted*growth - ground%grid_offset
+         shifted = shifted*growth**2
+      end do
+      layers(1)%height = floor_height
+      layers(top)%height = lid_height
+      layers(top)%face = lid_height
+
+      if (settings%numerics == conservative) then
+         layers(1)%depth = layers(1)%face - floor_height
+         do k = 2, top
+            layers(k)%depth = layers(k)%face - layers(k - 1)%face
+         end do
+      else
+         do k = 1, top   ! the trapezoidal rule
+            layers(k)%depth = (layers(min(k + 1, top))%height - layers(max(k - 1, 1))%height)/2
+         end do
+      end if
+   end subroutine lay_grid
+end module bsk_grid

@@ -1,0 +1,16 @@
+!> Where each quantity sits in the arrays that stand-alone runs exchange. Python keeps the same orders.
+module blowsnow_layout
+   implicit none
+   private
+
+   !> forcing(column, :)
+   integer, parameter, public :: at_wind = 1, at_temperature = 2, at_humidity = 3, at_pressure = 4, &
+                                 at_humidity_height = 5, at_supply = 6, at_duration = 7
+   !> carried(level, column, :): mass and number per square metre, and departures from the starting air.
+   integer, parameter, public :: at_mass = 1, at_number = 2, at_warming = 3, at_moistening = 4
+   !> totals(snapshot, column, :)
+   integer, parameter, public :: at_sublimation = 1, at_erosion = 2, at_transport = 3, at_airborne = 4, &
+                                 at_sublimation_rate = 5, at_transport_rate = 6, at_visibility = 7, at_active = 8
+   !> profiles(level, snapshot, column, :)
+   integer, parameter, public :: profile_count = 9
+end module blowsnow_layout

@@ -1,0 +1,121 @@
+!> Integrals over radius of the steady spectrum, F(r, z) = F(r, z_s) exp(-v(r) t(z)).
+module bsk_spectrum
+   use blowsnow_settings, only: settings_t, conservative, thesis
+   use bsk_precision, only: wp, lanes
+   use bsk_fast_math, only: rough_exponential
+   use bsk_particles, only: fall_speed, spectrum_density
+   implicit none
+   private
+   public :: radius_rule, fill_fall_speeds, steady_shares, steady_fall_speeds
+
+   integer, parameter, public :: most_nodes = 64
+
+   !> A quadrature over the spectrum at the base of suspension.
+   type, public :: radius_rule_t
+      integer :: nodes
+      real(wp) :: radius(most_nodes)        !< [m]
+      real(wp) :: snow_share(most_nodes)    !< of the mass; the shares are never renormalised
+      real(wp) :: number_share(most_nodes)
+      real(wp) :: snow_weight(most_nodes)   !< in the bulk fall speed of mass
+      real(wp) :: number_weight(most_nodes)
+   end type radius_rule_t
+
+contains
+
+   pure function radius_rule(settings) result(rule)
+      type(settings_t), intent(in) :: settings
+      type(radius_rule_t) :: rule
+
+      integer :: j
+      ! The trapezoidal rule in t, with r/beta = knee exp(t - exp(-t)). Its nodes are even in ln r where the
+      ! integrands peak, at any height and wind, and thin out fast below: moments come within 0.1 %.
+      integer, parameter :: nodes = 22
+      real(wp), parameter :: spacing = 0.36_wp, knee = 0.05_wp
+      real(wp), parameter :: t(nodes) = [(-1.4_wp + spacing*j, j=0, nodes - 1)]
+      real(wp), parameter :: mapped(nodes) = knee*exp(t - exp(-t))
+      real(wp), parameter :: mapped_width(nodes) = spacing*mapped*(1 + exp(-t))
+      real(wp), parameter :: bin = 4.0e-6_wp
+      real(wp) :: scale, scaled, width, snow_power, number_power
+
+      scale = real(settings%saltation_radius, wp)/2
+      rule%nodes = merge(nodes, most_nodes, settings%numerics == conservative)
+      snow_power = merge(5.0_wp, 4.1_wp, settings%numerics == thesis)
+      number_power = merge(2.0_wp, 1.1_wp, settings%numerics == thesis)
+      do j = 1, rule%nodes
+         if (settings%numerics == conservative) then
+            scaled = mapped(min(j, nodes))
+            width = mapped_width(min(j, nodes))
+         else
+            width = bin/scale
+            scaled = (j - 0.5_wp)*width
+         end if
+         rule%radius(j) = scaled*scale
+         rule%number_share(j) = spectrum_density(scaled)*width
+         rule%snow_share(j) = rule%number_share(j)*scaled**3/24
+         if (settings%numerics == conservative) then
+            rule%snow_weight(j) = rule%snow_share(j)
+            rule%number_weight(j) = rule%number_share(j)
+         else
+            rule%snow_weight(j) = rule%number_share(j)*scaled**snow_power
+            rule%number_weight(j) = rule%number_share(j)*scaled**number_power
+         end if
+      end do
+   end function radius_rule
+
+   pure subroutine fill_fall_speeds(settings, rule, density, speeds)
+      type(settings_t), intent(in) :: settings
+      type(radius_rule_t), intent(in) :: rule
+      real(wp), intent(in) :: density(lanes)               !< [kg m-3]
+      real(wp), intent(out) :: speeds(lanes, most_nodes)   !< [m s-1]
+
+      integer :: j
+
+      do j = 1, rule%nodes
+         speeds(:, j) = real(settings%fall_speed_factor, wp)*fall_speed(rule%radius(j), density, real(settings%gravity, wp))
+      end do
+   end subroutine fill_fall_speeds
+
+   !> Mass and number at a height, as shares of those at the base of suspension.
+   pure subroutine steady_shares(rule, speeds, time, snow, number)
+      type(radius_rule_t), intent(in) :: rule
+      real(wp), intent(in) :: speeds(lanes, most_nodes)   !< [m s-1]
+      real(wp), intent(in) :: time(lanes)                 !< from `settling_time` [s m-1]
+      real(wp), intent(out) :: snow(lanes), number(lanes)
+
+      real(wp) :: left(lanes)
+      integer :: j
+
+      snow = 0
+      number = 0
+      do j = 1, rule%nodes
+         left = rough_exponential(-speeds(:, j)*time)
+         snow = snow + rule%snow_share(j)*left
+         number = number + rule%number_share(j)*left
+      end do
+   end subroutine steady_shares
+
+   !> Bulk fall speeds of mass and number at a height.
+   pure subroutine steady_fall_speeds(rule, speeds, time, snow_fall, number_fall)
+      type(radius_rule_t), intent(in) :: rule
+      real(wp), intent(in) :: speeds(lanes, most_nodes)               !< [m s-1]
+      real(wp), intent(in) :: time(lanes)                             !< from `settling_time` [s m-1]
+      real(wp), intent(out) :: snow_fall(lanes), number_fall(lanes)   !< [m s-1]
+
+      real(wp), dimension(lanes) :: left, snow, number, snow_flux, number_flux
+      integer :: j
+
+      snow = 0
+      number = 0
+      snow_flux = 0
+      number_flux = 0
+      do j = 1, rule%nodes
+         left = rough_exponential(-speeds(:, j)*time)
+         snow = snow + rule%snow_weight(j)*left
+         number = number + rule%number_weight(j)*left
+         snow_flux = snow_flux + rule%snow_weight(j)*(speeds(:, j)*left)
+         number_flux = number_flux + rule%number_weight(j)*(speeds(:, j)*left)
+      end do
+      snow_fall = snow_flux/snow
+      number_fall = number_flux/number
+   end subroutine steady_fall_speeds
+end module bsk_spectrum

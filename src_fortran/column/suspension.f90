@@ -1,0 +1,126 @@
+!> What the steady spectrum fixes for a forcing interval: the lower boundary, the transport below it,
+!> and the bulk fall speeds.
+module bsk_suspension
+   use blowsnow_settings, only: settings_t, conservative
+   use bsk_precision, only: wp, lanes
+   use bsk_block, only: ground_t, layer_t, least_number, least_snow
+   use bsk_fast_math, only: exponential, logarithm
+   use bsk_grid, only: floor_height
+   use bsk_particles, only: mean_particle_mass, settling_time
+   use bsk_saltation, only: saltation_mixing_ratio, saltation_transport, suspension_base
+   use bsk_spectrum, only: radius_rule_t, most_nodes, fill_fall_speeds, steady_fall_speeds, steady_shares
+   use bsk_turbulence, only: laden_slowing, log_wind
+   implicit none
+   private
+   public :: set_suspension
+
+contains
+
+   pure subroutine set_suspension(settings, rule, ground, layers)
+      type(settings_t), intent(in) :: settings
+      type(radius_rule_t), intent(in) :: rule
+      type(ground_t), intent(inout) :: ground
+      type(layer_t), contiguous, intent(inout) :: layers(:)
+
+      !> The published numerics let suspension start above level 1. At sea level this bound needs over 60 m/s.
+      real(wp), parameter :: highest_published_base = 2.0_wp
+      real(wp), dimension(lanes) :: density, saltating, highest, base, lifting, snow, number
+      real(wp) :: speeds(lanes, most_nodes)
+
+      density = layers(1)%density
+      saltating = saltation_mixing_ratio(ground%wind, ground%threshold, ground%friction)
+      highest = floor_height
+      if (settings%numerics /= conservative) then
+         where (ground%wind >= ground%threshold + 0.01_wp) highest = highest_published_base
+      end if
+      base = suspension_base(ground%friction, density*saltating, highest)
+      lifting = real(settings%diffusivity_ratio, wp)*ground%friction
+      call fill_fall_speeds(settings, rule, density, speeds)
+
+      call steady_shares(rule, speeds, time_to(layers(1)%height), snow, number)
+      ground%snow = max(saltating*snow, least_snow)
+      ground%number = max(saltating*number/mean_particle_mass(real(settings%saltation_radius, wp)), least_number)
+
+      ground%shallow_transport = saltation_transport(density*saltating, ground%threshold, base - ground%roughness)
+      if (settings%numerics == conservative) then
+         ground%shallow_transport = ground%shallow_transport + density*integrated_transport()
+         call fall_at_faces(layers)
+      else
+         ground%shallow_transport = ground%shallow_transport + density*trapezoid_transport()
+         call fall_at_levels(layers)
+      end if
+
+   contains
+
+      pure function time_to(height) result(time)
+         real(wp), intent(in) :: height(lanes)
+         real(wp) :: time(lanes)
+
+         time = settling_time(height, base, ground%roughness, lifting)
+      end function time_to
+
+      !> The integral of q u from the base of suspension to level 1, by Gauss-Legendre in ln z.
+      pure function integrated_transport() result(total)
+         real(wp) :: total(lanes)
+
+         real(wp), parameter :: node(5) = 0.5_wp + 0.5_wp*[-0.906179845938664_wp, -0.538469310105683_wp, 0.0_wp, &
+                                                           0.538469310105683_wp, 0.906179845938664_wp]
+         real(wp), parameter :: weight(5) = 0.5_wp*[0.236926885056189_wp, 0.478628670499366_wp, 0.568888888888889_wp, &
+                                                    0.478628670499366_wp, 0.236926885056189_wp]
+         real(wp), dimension(lanes) :: span, height, share, unused
+         integer :: j
+
+         span = logarithm(floor_height/base)
+         total = 0
+         do j = 1, size(node)
+            ! Squaring the node crowds them at the base, where light winds keep nearly all of the snow.
+            height = base*exponential(span*node(j)**2)
+            call steady_shares(rule, speeds, time_to(height), share, unused)
+            total = total + (2*node(j)*weight(j))*span*height*carried(saltating*share, height)
+         end do
+      end function integrated_transport
+
+      pure function trapezoid_transport() result(total)
+         real(wp) :: total(lanes)
+
+         total = (saltating + ground%snow)/2*(floor_height - base) &
+                 *log_wind(floor_height, ground%friction, ground%roughness)*laden_slowing(ground%snow)
+      end function trapezoid_transport
+
+      pure function carried(load, height) result(flux)
+         real(wp), intent(in) :: load(lanes), height(lanes)
+         real(wp) :: flux(lanes)
+
+         flux = load*log_wind(height, ground%friction, ground%roughness)*laden_slowing(load)
+      end function carried
+
+      !> The levels need a speed only for ventilation; the geometric mean of their faces' is good to second order.
+      pure subroutine fall_at_faces(column)
+         type(layer_t), contiguous, intent(inout) :: column(:)
+
+         real(wp) :: unused(lanes)
+         integer :: k, top
+
+         top = size(column)
+         do k = 1, top
+            call steady_fall_speeds(rule, speeds, time_to(column(k)%face), column(k)%snow_fall, column(k)%number_fall)
+         end do
+         call steady_fall_speeds(rule, speeds, time_to(column(1)%height), column(1)%fall_speed, unused)
+         do k = 2, top - 1
+            column(k)%fall_speed = sqrt(column(k - 1)%snow_fall*column(k)%snow_fall)
+         end do
+         column(top)%fall_speed = column(top)%snow_fall
+      end subroutine fall_at_faces
+
+      pure subroutine fall_at_levels(column)
+         type(layer_t), contiguous, intent(inout) :: column(:)
+
+         integer :: k
+
+         do k = 1, size(column)
+            call steady_fall_speeds(rule, speeds, time_to(column(k)%height), column(k)%snow_fall, column(k)%number_fall)
+            column(k)%fall_speed = column(k)%snow_fall
+         end do
+      end subroutine fall_at_levels
+   end subroutine set_suspension
+end module bsk_suspension

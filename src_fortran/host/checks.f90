@@ -1,0 +1,150 @@
+!> Whether one column of a host is a possible atmosphere, and if not, where and why.
+module blowsnow_checks
+   use blowsnow_limits, only: cause_length, diagnosis, limit_t, limits, surface_pressure_limit
+   use blowsnow_settings, only: dp
+   use blowsnow_views, only: height_field, humidity_field, interface_field, northward_field, pressure_field, &
+                             temperature_field
+   use bsk_constants, only: dry_gas_constant
+   use bsk_saturation, only: ice_saturation
+   implicit none
+   private
+   public :: check_air, check_value
+
+   type, public :: fault_t
+      integer :: field = 0   !< 0: none
+      integer :: column = 0
+      integer :: level = 1
+      real(dp) :: value = 0
+      character(cause_length) :: cause = ""
+   end type fault_t
+
+contains
+
+   !> `fault` is left alone if the column is sound; otherwise its level counts from the ground.
+   subroutine check_air(levels, air, fault)
+      integer, intent(in) :: levels
+      real(dp), intent(in) :: air(levels + 1, northward_field)   !< from the ground up
+      type(fault_t), intent(inout) :: fault
+
+      integer :: field, k
+
+      if (.not. plainly_sound(levels, air)) then
+         do field = 1, northward_field
+            do k = 1, levels + merge(1, 0, field == interface_field)
+               call check_value(limits(field), field, k, air(k, field), fault)
+               if (fault%field /= 0) return
+            end do
+         end do
+         call check_order(levels, air, fault)
+      end if
+      if (fault%field == 0) call check_scales(levels, air, fault)
+   end subroutine check_air
+
+   subroutine check_value(limit, field, level, value, fault)
+      type(limit_t), intent(in) :: limit
+      integer, intent(in) :: field, level
+      real(dp), intent(in) :: value
+      type(fault_t), intent(inout) :: fault
+
+      if (value >= limit%lowest .and. value <= limit%highest) return
+      fault = fault_t(field, 0, level, value, diagnosis(limit, value))
+   end subroutine check_value
+
+   !> The range and order checks at once, without branches: this is most of what a calm column costs.
+   pure function plainly_sound(levels, air) result(sound)
+      integer, intent(in) :: levels
+      real(dp), intent(in) :: air(levels + 1, northward_field)
+      logical :: sound
+
+      real(dp) :: margin, total
+      integer :: field, k
+
+      margin = 1
+      total = 0   ! min may drop a NaN, but a sum keeps it
+      do field = temperature_field, northward_field
+         !$omp simd reduction(min:margin) reduction(+:total)
+         do k = 1, levels
+            margin = min(margin, min(air(k, field) - limits(field)%lowest, limits(field)%highest - air(k, field)))
+            total = total + air(k, field)
+         end do
+      end do
+      ! Ordered heights and pressures need their range checked at the ends only.
+      associate (z => air(:, height_field), p => air(:, pressure_field), half => air(:, interface_field))
+         !$omp simd reduction(min:margin) reduction(+:total)
+         do k = 1, levels
+            margin = min(margin, min(min(half(k) - p(k), p(k) - half(k + 1)), half(k) - half(k + 1) - tiny(margin)))
+            total = total + (z(k) + p(k) + half(k))
+         end do
+         !$omp simd reduction(min:margin)
+         do k = 2, levels
+            margin = min(margin, z(k) - z(k - 1) - tiny(margin))
+         end do
+         sound = margin >= 0 .and. abs(total) < huge(total) &
+                 .and. z(1) >= limits(height_field)%lowest .and. z(levels) <= limits(height_field)%highest &
+                 .and. half(1) <= limits(interface_field)%highest .and. half(levels + 1) >= limits(interface_field)%lowest
+      end associate
+   end function plainly_sound
+
+   subroutine check_order(levels, air, fault)
+      integer, intent(in) :: levels
+      real(dp), intent(in) :: air(levels + 1, northward_field)
+      type(fault_t), intent(inout) :: fault
+
+      integer :: k
+
+      associate (z => air(:, height_field), p => air(:, pressure_field), half => air(:, interface_field))
+         do k = 2, levels
+            if (z(k) > z(k - 1)) cycle
+            fault = fault_t(height_field, 0, k, z(k), "heights must rise or fall strictly along the level axis")
+            return
+         end do
+         do k = 2, levels + 1
+            if (half(k) < half(k - 1)) cycle
+            fault = fault_t(interface_field, 0, k, half(k), &
+                            "it must fall strictly with height; are its levels in the same order as the heights?")
+            return
+         end do
+         call check_value(limits(surface_pressure_limit), interface_field, 1, half(1), fault)
+         if (fault%field /= 0) return
+         do k = 1, levels
+            if (p(k) <= half(k) .and. p(k) >= half(k + 1)) cycle
+            fault = fault_t(pressure_field, 0, k, p(k), "it must lie between the pressures of its two interfaces")
+            if (p(k) < half(k)/50) fault%cause = trim(fault%cause)//"; is it in hPa?"
+            return
+         end do
+      end associate
+   end subroutine check_order
+
+   !> Mistakes of unit or datum that leave every value possible by itself. The margins are wide on purpose.
+   subroutine check_scales(levels, air, fault)
+      integer, intent(in) :: levels
+      real(dp), intent(in) :: air(levels + 1, northward_field)
+      type(fault_t), intent(inout) :: fault
+
+      real(dp), parameter :: slack = 100, gravity = 9.8_dp
+      real(dp) :: scale_height, linear_top
+      integer :: k
+
+      associate (z => air(:, height_field), p => air(:, pressure_field), half => air(:, interface_field), &
+                 temperature => air(1, temperature_field), humidity => air(1, humidity_field))
+         call check_value(limits(surface_pressure_limit), interface_field, 1, half(1), fault)
+         if (fault%field /= 0) return
+         scale_height = dry_gas_constant*temperature/gravity
+         ! ln(a/b) lies between (a - b)/a and (a - b)/b, which bounds the hydrostatic height.
+         linear_top = scale_height*(half(1) - p(levels))/half(1)
+         k = min(2, levels)
+         if (p(levels) <= 0) then
+            fault = fault_t(pressure_field, 0, levels, p(levels), "it must be above zero")
+         else if ((z(1) - slack)*p(k) > 3*scale_height*(half(1) - p(k))) then
+            fault = fault_t(height_field, 0, 1, z(1), "the pressures put this level much lower; " &
+                            //"is it a height above sea level, or a geopotential, rather than a height above the ground?")
+         else if (z(levels) < (linear_top - slack)/20) then
+            fault = fault_t(height_field, 0, levels, z(levels), "the pressures put this level much higher; is it in km?")
+         else if (humidity > 5.0e-3_dp) then
+            if (humidity > 10*ice_saturation(temperature, 1/p(1))) then
+               fault = fault_t(humidity_field, 0, 1, humidity, "that is over ten times saturation; is it in g/kg?")
+            end if
+         end if
+      end associate
+   end subroutine check_scales
+end module blowsnow_checks

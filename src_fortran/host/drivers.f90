@@ -1,0 +1,93 @@
+!> Sort checked columns into those in an event and the rest, and hand them to the kernels.
+module blowsnow_drivers
+   use blowsnow_dispatch, only: kernels_t, choose_kernels
+   use blowsnow_layout, only: at_mass, at_supply, at_temperature, at_wind
+   use blowsnow_outputs, only: out_erosion, out_visibility
+   use blowsnow_settings, only: settings_t, conservative, dp, negligible_snow
+   use blowsnow_views, only: host_t
+   use bsk_saltation, only: wind_lifts_snow
+   use bsk_visibility, only: clear_range
+   implicit none
+   private
+   public :: substep_count, step_coupled, step_standalone
+
+contains
+
+   !> The fewest equal sub-steps that are no longer than the setting, forgiving an interval's rounding.
+   elemental function substep_count(settings, interval) result(count)
+      type(settings_t), intent(in) :: settings
+      real(dp), intent(in) :: interval   !< [s]
+      integer :: count
+
+      count = max(1, ceiling(min(interval/settings%substep*(1 - 1.0e-12_dp), real(huge(count), dp))))
+   end function substep_count
+
+   !> The second half of a coupled step; `wind` comes from the survey. The results must be zero on entry.
+   subroutine step_coupled(settings, host, wind, dt, mass, number, heating, moistening, fluxes)
+      type(settings_t), intent(in) :: settings
+      type(host_t), intent(in) :: host
+      real(dp), intent(in) :: wind(:), dt
+      real(dp), intent(inout) :: mass(:, :), number(:, :), heating(:, :), moistening(:, :), fluxes(:, :)
+
+      type(kernels_t) :: kernels
+      real(dp) :: airborne
+      integer :: column
+
+      do column = 1, size(wind)
+         if (wind(column) > 0) cycle
+         fluxes(column, out_visibility) = clear_range
+         airborne = sum(mass(:, column))
+         if (airborne <= 0) cycle
+         ! The event has ended, and its snow returns to the ground.
+         fluxes(column, out_erosion) = -airborne/dt
+         mass(:, column) = 0
+         number(:, column) = 0
+      end do
+      kernels = choose_kernels(settings)
+      call kernels%coupled(settings, host, indices(wind > 0), wind, dt, substep_count(settings, dt), &
+                           mass, number, heating, moistening, fluxes)
+   end subroutine step_coupled
+
+   !> Advance the stand-alone `columns`; the arrays follow `blowsnow_layout`.
+   subroutine step_standalone(settings, columns, substeps, forcing, carried, totals, profiles)
+      type(settings_t), intent(in) :: settings
+      integer, intent(in) :: columns(:), substeps(:)
+      real(dp), intent(in) :: forcing(:, :)
+      real(dp), intent(inout) :: carried(:, :, :), totals(:, :, :), profiles(:, :, :, :)
+
+      type(kernels_t) :: kernels
+      logical, allocatable :: drifting(:)
+      logical :: snow
+      integer :: i
+
+      allocate (drifting(size(columns)))
+      do i = 1, size(columns)
+         associate (weather => forcing(columns(i), :))
+            snow = weather(at_supply) > 0
+            ! The published numerics cannot ration snow, so over bare ground they must stop.
+            if (.not. snow .and. settings%numerics == conservative) then
+               snow = sum(carried(:, columns(i), at_mass)) > negligible_snow
+            end if
+            drifting(i) = snow .and. wind_lifts_snow(weather(at_wind), weather(at_temperature), settings%threshold_wind_speed)
+         end associate
+      end do
+      kernels = choose_kernels(settings)
+      call kernels%standalone(settings, pack(columns, drifting), .true., substeps, forcing, carried, totals, profiles)
+      call kernels%standalone(settings, pack(columns, .not. drifting), .false., substeps, forcing, carried, totals, profiles)
+   end subroutine step_standalone
+
+   pure function indices(mask) result(chosen)
+      logical, intent(in) :: mask(:)
+      integer, allocatable :: chosen(:)
+
+      integer :: i, found
+
+      allocate (chosen(count(mask)))
+      found = 0
+      do i = 1, size(mask)
+         if (.not. mask(i)) cycle
+         found = found + 1
+         chosen(found) = i
+      end do
+   end function indices
+end module blowsnow_drivers

@@ -1,0 +1,35 @@
+!> What a caller may choose. Every kernel build shares this type.
+module blowsnow_settings
+   use, intrinsic :: iso_c_binding, only: c_double, c_int
+   implicit none
+   private
+
+   integer, parameter, public :: dp = c_double
+
+   integer, parameter, public :: conservative = 0, thesis = 1, dery2002 = 2
+   integer, parameter, public :: double_precision = 0, single_precision = 1
+   integer, parameter, public :: portable = 0, avx2 = 1, avx512 = 2
+
+   !> Less airborne snow than this does not keep an event going over bare ground [kg m-2].
+   real(dp), parameter, public :: negligible_snow = 1.0e-12_dp
+   !> Stands for a snow supply without limit, and is still finite in single precision [kg m-2].
+   real(dp), parameter, public :: unlimited_snow = 1.0e20_dp
+
+   type, bind(c), public :: settings_t
+      integer(c_int) :: numerics
+      integer(c_int) :: precision
+      integer(c_int) :: levels
+      integer(c_int) :: threads                !< 0: as many as OpenMP offers
+      integer(c_int) :: instruction_set        !< the widest allowed; the CPU may offer less
+      real(c_double) :: substep                !< the longest allowed [s]
+      real(c_double) :: max_mixing_length      !< [m]
+      real(c_double) :: saltation_radius       !< mean [m]
+      real(c_double) :: threshold_wind_speed   !< 0: from the temperature [m s-1]
+      real(c_double) :: fall_speed_factor
+      real(c_double) :: diffusivity_ratio      !< of particles to momentum
+      real(c_double) :: roughness_limit        !< no drift over ground this rough [m]
+      real(c_double) :: gravity                !< [m s-2]
+      real(c_double) :: heat_capacity          !< [J kg-1 K-1]
+      real(c_double) :: latent_heat            !< of sublimation [J kg-1]
+   end type settings_t
+end module blowsnow_settings

@@ -1,0 +1,140 @@
+!> A host's arrays, read where they lie: any strides, either precision, never copied whole and never written.
+module blowsnow_views
+   use, intrinsic :: iso_c_binding, only: c_double, c_f_pointer, c_float, c_int64_t, c_intptr_t, c_null_ptr
+   use blowsnow_settings, only: dp
+   implicit none
+   private
+   public :: is_given, column_start, read_value, read_levels, locate, runs_downward
+
+   integer, parameter, public :: most_axes = 4
+
+   !> The fields of a host, in the order of `host_t%fields`.
+   integer, parameter, public :: height_field = 1, pressure_field = 2, interface_field = 3, temperature_field = 4, &
+                                 humidity_field = 5, eastward_field = 6, northward_field = 7, snow_field = 8, &
+                                 roughness_field = 9, skin_field = 10, wind_field = 11
+
+   type, bind(c), public :: view_t
+      integer(c_int64_t) :: address              !< of the first value
+      integer(c_int64_t) :: bytes                !< of a value: 4, 8, or 0 for a field that is not given
+      integer(c_int64_t) :: level_stride         !< [bytes]
+      integer(c_int64_t) :: strides(most_axes)   !< along the axes of columns, fastest first [bytes]
+   end type view_t
+
+   type, bind(c), public :: host_t
+      integer(c_int64_t) :: levels
+      integer(c_int64_t) :: extents(most_axes)   !< of the axes of columns, fastest first
+      type(view_t) :: fields(wind_field)
+   end type host_t
+
+contains
+
+   pure function is_given(view) result(given)
+      type(view_t), intent(in) :: view
+      logical :: given
+
+      given = view%bytes > 0
+   end function is_given
+
+   !> A column's index, from 0, along each axis.
+   pure function locate(host, column) result(place)
+      type(host_t), intent(in) :: host
+      integer, intent(in) :: column
+      integer :: place(most_axes)
+
+      integer :: axis, rest
+
+      place = 0
+      rest = column - 1
+      do axis = 1, most_axes
+         if (rest < host%extents(axis)) then
+            place(axis) = rest
+            exit
+         end if
+         place(axis) = mod(rest, int(host%extents(axis)))
+         rest = rest/int(host%extents(axis))
+      end do
+   end function locate
+
+   pure function column_start(view, place) result(address)
+      type(view_t), intent(in) :: view
+      integer, intent(in) :: place(most_axes)
+      integer(c_intptr_t) :: address
+
+      address = int(view%address + sum(place*view%strides), c_intptr_t)
+   end function column_start
+
+   !> One value: of a surface field, or of the level with this index in the host's own order.
+   function read_value(view, place, level) result(value)
+      type(view_t), intent(in) :: view
+      integer, intent(in) :: place(most_axes)
+      integer, intent(in) :: level
+      real(dp) :: value
+
+      real(c_double), pointer :: wide
+      real(c_float), pointer :: narrow
+      integer(c_intptr_t) :: address
+
+      address = column_start(view, place) + int((level - 1)*view%level_stride, c_intptr_t)
+      if (view%bytes == 8) then
+         call c_f_pointer(transfer(address, c_null_ptr), wide)
+         value = wide
+      else
+         call c_f_pointer(transfer(address, c_null_ptr), narrow)
+         value = narrow
+      end if
+   end function read_value
+
+   !> Whether a column lists its levels from the top. With one level, only its interfaces can tell.
+   function runs_downward(host, place) result(downward)
+      type(host_t), intent(in) :: host
+      integer, intent(in) :: place(most_axes)
+      logical :: downward
+
+      if (host%levels > 1) then
+         associate (height => host%fields(height_field))
+            downward = read_value(height, place, 1) > read_value(height, place, int(host%levels))
+         end associate
+      else
+         associate (pressure => host%fields(interface_field))
+            downward = read_value(pressure, place, 1) < read_value(pressure, place, 2)
+         end associate
+      end if
+   end function runs_downward
+
+   !> The lowest size(values) of a column's `levels` values, from the ground up.
+   subroutine read_levels(view, place, levels, downward, values)
+      type(view_t), intent(in) :: view
+      integer, intent(in) :: place(most_axes)
+      integer, intent(in) :: levels
+      logical, intent(in) :: downward
+      real(dp), contiguous, intent(out) :: values(:)
+
+      real(c_double), pointer, contiguous :: wide(:)
+      real(c_float), pointer, contiguous :: narrow(:)
+      integer(c_intptr_t) :: address, stride, span, first
+      integer :: k
+
+      address = column_start(view, place)
+      stride = int(view%level_stride, c_intptr_t)
+      if (downward) then
+         address = address + (levels - 1)*stride
+         stride = -stride
+      end if
+      ! A Fortran pointer starts at the lowest address, which is the last value's if the stride is negative.
+      address = address + min(stride, 0_c_intptr_t)*(size(values) - 1)
+      stride = merge(stride/8, stride/4, view%bytes == 8)
+      span = abs(stride)*(size(values) - 1) + 1
+      first = merge(span, 1_c_intptr_t, stride < 0)
+      if (view%bytes == 8) then
+         call c_f_pointer(transfer(address, c_null_ptr), wide, [span])
+         do k = 1, size(values)
+            values(k) = wide(first + (k - 1)*stride)
+         end do
+      else
+         call c_f_pointer(transfer(address, c_null_ptr), narrow, [span])
+         do k = 1, size(values)
+            values(k) = narrow(first + (k - 1)*stride)
+         end do
+      end if
+   end subroutine read_levels
+end module blowsnow_views

@@ -1,0 +1,109 @@
+fortran = meson.get_compiler('fortran')
+if fortran.get_id() != 'gcc'
+  warning('Only gfortran is tested; other compilers get the portable kernels alone.')
+endif
+openmp = dependency('openmp', language: 'fortran', required: false)
+x86 = host_machine.cpu_family() == 'x86_64' and fortran.get_id() == 'gcc'
+
+# No -ffast-math: it gives NaN here, and makes the whole process flush subnormals. These flags change no value;
+# they let GCC turn `merge` into vector selects and inline the small physics routines.
+fortran_args = fortran.get_supported_arguments(
+  '-fno-trapping-math',
+  '-fno-math-errno',
+  '-fno-semantic-interposition',
+  '-ffree-line-length-none',
+  '-frecursive',
+  '-fstack-arrays',
+  '-finline-limit=1000',
+)
+c_args = []
+if get_option('checked')
+  fortran_args += ['-O1', '-g', '-fcheck=bounds,do,mem,pointer', '-ftrapping-math']
+  fortran_args += ['-finit-real=snan', '-finit-derived']
+  c_args += '-DBLOWSNOW_TRAPS'
+endif
+
+shared = static_library(
+  'blowsnow_shared',
+  'column/layout.f90',
+  'host/cpu.c',
+  'host/limits.f90',
+  'host/outputs.f90',
+  'host/processor.f90',
+  'host/settings.f90',
+  'host/views.f90',
+  c_args: c_args,
+  fortran_args: fortran_args,
+  dependencies: openmp,
+  pic: true,
+)
+
+# The kernels, each after the modules that it uses.
+kernel_sources = [
+  'physics/fast_math.f90',
+  'physics/constants.f90',
+  'physics/saturation.f90',
+  'physics/saltation.f90',
+  'physics/turbulence.f90',
+  'physics/particles.f90',
+  'physics/sublimation.f90',
+  'physics/visibility.f90',
+  'column/block.f90',
+  'column/grid.f90',
+  'column/spectrum.f90',
+  'column/suspension.f90',
+  'column/flux_form.f90',
+  'column/advective_form.f90',
+  'column/prepare.f90',
+  'column/substep.f90',
+  'column/airborne.f90',
+  'column/standalone.f90',
+  'host/remap.f90',
+  'host/coupled.f90',
+]
+
+# No -march=native: clusters build on one CPU and run on another. host/dispatch.F90 chooses among these.
+instruction_sets = {'portable': []}
+if x86
+  instruction_sets += {
+    'avx2': ['-mavx2', '-mfma', '-mtune=haswell'],
+    'avx512': ['-mavx512f', '-mavx512dq', '-mavx512vl', '-mfma', '-mtune=skylake-avx512', '-mprefer-vector-width=512'],
+  }
+endif
+
+# Each build is the sources joined into one file, so that the compiler inlines across modules, with a prefix
+# of its own on the modules' names, so that all builds link together. Portable double keeps the plain names.
+builds = []
+foreach set, flags : instruction_sets
+  foreach precision : ['double', 'single']
+    name = f'@set@_@precision@'
+    text = ''
+    foreach source : [f'physics/precision_@precision@.f90'] + kernel_sources
+      text += '# 1 "@0@"\n'.format(meson.current_source_dir() / source) + fs.read(source)
+    endforeach
+    if name != 'portable_double'
+      text = text.replace('bsk_', f'bsk_@name@_')
+    endif
+    joined = configure_file(input: 'build.f90.in', output: f'@name@.f90', configuration: {'sources': text})
+    builds += static_library(
+      f'blowsnow_@name@',
+      joined,
+      fortran_args: fortran_args + flags,
+      link_with: shared,
+      dependencies: openmp,
+      pic: true,
+    )
+  endforeach
+endforeach
+
+front = static_library(
+  'blowsnow_front',
+  'host/checks.f90',
+  'host/dispatch.F90',
+  'host/drivers.f90',
+  'host/survey.f90',
+  fortran_args: fortran_args + (x86 ? ['-DBLOWSNOW_X86'] : []),
+  link_with: builds + shared,
+  dependencies: openmp,
+  pic: true,
+)

@@ -1,0 +1,42 @@
+!> The neutral surface layer: its wind profile and its mixing.
+module bsk_turbulence
+   use bsk_precision, only: wp
+   use bsk_constants, only: von_karman
+   use bsk_fast_math, only: logarithm
+   implicit none
+   private
+   public :: log_wind, laden_slowing, eddy_diffusivity
+
+contains
+
+   !> Wind in clean air.
+   elemental function log_wind(height, friction, roughness) result(wind)
+      real(wp), intent(in) :: height      !< [m]
+      real(wp), intent(in) :: friction    !< [m s-1]
+      real(wp), intent(in) :: roughness   !< [m]
+      real(wp) :: wind                    !< [m s-1]
+
+      wind = friction*(1/von_karman)*logarithm(1 + height/roughness)
+   end function log_wind
+
+   !> The same stress moves air that is laden with snow more slowly, by this factor.
+   elemental function laden_slowing(snow) result(factor)
+      real(wp), intent(in) :: snow   !< [kg kg-1]
+      real(wp) :: factor
+
+      factor = 1/sqrt(1 + snow)
+   end function laden_slowing
+
+   elemental function eddy_diffusivity(height, friction, roughness, longest) result(diffusivity)
+      real(wp), intent(in) :: height      !< [m]
+      real(wp), intent(in) :: friction    !< [m s-1]
+      real(wp), intent(in) :: roughness   !< [m]
+      real(wp), intent(in) :: longest     !< asymptotic mixing length [m]
+      real(wp) :: diffusivity             !< [m2 s-1]
+
+      real(wp) :: near_wall
+
+      near_wall = von_karman*(height + roughness)
+      diffusivity = friction*near_wall*longest/(near_wall + longest)
+   end function eddy_diffusivity
+end module bsk_turbulence

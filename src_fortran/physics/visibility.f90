@@ -1,0 +1,25 @@
+!> Optical range in blowing snow (Pomeroy and Male 1988).
+module bsk_visibility
+   use bsk_precision, only: wp
+   use bsk_constants, only: pi
+   use bsk_fast_math, only: power
+   implicit none
+   private
+   public :: optical_range
+
+   real(wp), parameter, public :: eye_height = 2.5_wp          !< [m]
+   real(wp), parameter, public :: clear_range = 25000.0_wp     !< [m]
+
+contains
+
+   elemental function optical_range(radius, concentration) result(distance)
+      real(wp), intent(in) :: radius          !< mean [m]
+      real(wp), intent(in) :: concentration   !< [m-3]
+      real(wp) :: distance                    !< [m]
+
+      real(wp) :: extinction
+
+      extinction = 6*pi*1.82_wp*power(radius, -0.011_wp)*(radius/2)**2*concentration
+      distance = min(3.912_wp/max(extinction, 1/clear_range), clear_range)
+   end function optical_range
+end module bsk_visibility
