@@ -18,7 +18,7 @@ FORCING = (
     "snow_water_equivalent",
     "duration",
 )
-CARRIED = ("mass", "number", "warming", "moistening")
+CARRIED = ("mass", "number", "density", "warming", "moistening")
 TOTALS = (
     "sublimation",
     "erosion",

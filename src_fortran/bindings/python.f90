@@ -64,7 +64,7 @@ contains
       integer, intent(in) :: n, m, snapshots, kept, shown
       integer, intent(in) :: columns(m), substeps(snapshots)
       real(c_double), intent(in) :: forcing(n, 7)
-      real(c_double), intent(inout) :: carried(kept, n, 4), totals(snapshots, n, 8), profiles(shown, snapshots, n, 9)
+      real(c_double), intent(inout) :: carried(kept, n, 5), totals(snapshots, n, 8), profiles(shown, snapshots, n, 9)
 
       type(settings_t) :: chosen
 

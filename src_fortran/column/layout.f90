@@ -6,8 +6,9 @@ module blowsnow_layout
    !> forcing(column, :)
    integer, parameter, public :: at_wind = 1, at_temperature = 2, at_humidity = 3, at_pressure = 4, &
                                  at_humidity_height = 5, at_supply = 6, at_duration = 7
-   !> carried(level, column, :): mass and number per square metre, and departures from the starting air.
-   integer, parameter, public :: at_mass = 1, at_number = 2, at_warming = 3, at_moistening = 4
+   !> carried(level, column, :): mass and number per square metre, the air's density, and its departures from
+   !> the starting profile.
+   integer, parameter, public :: at_mass = 1, at_number = 2, at_density = 3, at_warming = 4, at_moistening = 5
    !> totals(snapshot, column, :)
    integer, parameter, public :: at_sublimation = 1, at_erosion = 2, at_transport = 3, at_airborne = 4, &
                                  at_sublimation_rate = 5, at_transport_rate = 6, at_visibility = 7, at_active = 8

@@ -1,6 +1,6 @@
 !> Columns driven by near-surface weather alone, with no host.
 module bsk_standalone
-   use blowsnow_layout, only: at_active, at_airborne, at_duration, at_erosion, at_humidity, at_humidity_height, &
+   use blowsnow_layout, only: at_active, at_airborne, at_density, at_duration, at_erosion, at_humidity, at_humidity_height, &
                               at_mass, at_moistening, at_number, at_pressure, at_sublimation, at_sublimation_rate, &
                               at_supply, at_temperature, at_transport, at_transport_rate, at_visibility, at_warming, &
                               at_wind, profile_count
@@ -77,7 +77,7 @@ contains
          if (size(carried, 1) > 0) then
             do i = 1, lanes
                at_start(i) = sum(carried(:, members(i), at_mass))
-               if (drifting) call resume(carried(:, members(i), :), i, cells)
+               if (drifting) call resume(settings, carried(:, members(i), :), i, layers, cells)
             end do
          end if
          if (drifting) call prepare_interval(settings, rule, ground, layers, cells)
@@ -107,7 +107,7 @@ contains
 
          if (size(carried, 1) == 0) return
          do i = 1, filled
-            call suspend(cells, starting_air(i, :), i, carried(:, members(i), :))
+            call suspend(layers, cells, starting_air(i, :), i, carried(:, members(i), :))
          end do
       end subroutine run_block
    end subroutine run_standalone
@@ -164,23 +164,31 @@ contains
       end do
    end subroutine start_column
 
-   pure subroutine resume(carried, lane, cells)
+   pure subroutine resume(settings, carried, lane, layers, cells)
+      type(settings_t), intent(in) :: settings
       real(dp), intent(in) :: carried(:, :)
       integer, intent(in) :: lane
+      type(layer_t), contiguous, intent(in) :: layers(:)
       type(cell_t), contiguous, intent(inout) :: cells(:)
 
       call load_snow(carried(:, at_mass), carried(:, at_number), lane, cells)
+      ! The published numerics carry the mixing ratio itself, so air that turns denser gains snow.
+      if (settings%numerics /= conservative .and. carried(1, at_density) > 0) then
+         cells%snow(lane) = cells%snow(lane)*layers%density(lane)/real(carried(:, at_density), wp)
+      end if
       cells%warming(lane) = real(carried(:, at_warming), wp)
       cells%moistening(lane) = max(cells%moistening(lane) + real(carried(:, at_moistening), wp), -cells%humidity(lane))
    end subroutine resume
 
-   pure subroutine suspend(cells, starting_air, lane, carried)
+   pure subroutine suspend(layers, cells, starting_air, lane, carried)
+      type(layer_t), contiguous, intent(in) :: layers(:)
       type(cell_t), contiguous, intent(in) :: cells(:)
       real(wp), intent(in) :: starting_air(:)   !< `moistening` of the background profile [kg kg-1]
       integer, intent(in) :: lane
       real(dp), intent(out) :: carried(:, :)
 
       call store_snow(cells, lane, carried(:, at_mass), carried(:, at_number))
+      carried(:, at_density) = layers%density(lane)
       carried(:, at_warming) = cells%warming(lane)
       carried(:, at_moistening) = cells%moistening(lane) - starting_air
    end subroutine suspend
