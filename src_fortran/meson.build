@@ -15,6 +15,8 @@ fortran_args = fortran.get_supported_arguments(
   '-frecursive',
   '-fstack-arrays',
   '-finline-limit=1000',
+  '-fno-loop-unroll-and-jam',
+  '--param=max-completely-peel-times=4',
 )
 c_args = []
 if get_option('checked')

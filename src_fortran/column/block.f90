@@ -23,8 +23,9 @@ module bsk_block
       real(wp) :: number(lanes)             !< [kg-1]
       real(wp) :: warming(lanes)            !< departure from `temperature` [K]
       real(wp) :: moistening(lanes)         !< departure from `humidity` [kg kg-1]
-      real(wp) :: loss(lanes)               !< share of the snow that the latest sub-step sublimates
-      real(wp) :: vapour(lanes)             !< that it makes [kg kg-1]
+      real(wp) :: loss(lanes)               !< share of the snow that has sublimated but is not yet taken out
+      real(wp) :: vapour(lanes)             !< made in the last sub-step [kg kg-1]
+      real(wp) :: saturation(lanes)         !< over ice, after the latest mixing [kg kg-1]
       real(wp) :: temperature(lanes)        !< background [K]
       real(wp) :: humidity(lanes)           !< background [kg kg-1]
       real(wp) :: inverse_pressure(lanes)   !< [Pa-1]

@@ -74,7 +74,7 @@ contains
       real(wp), parameter :: small = 0.05_wp   ! below it, exp(x) - 1 loses more digits than the series omits
       real(wp) :: closed, series
 
-      closed = x/(exponential(max(x, small)) - 1)
+      closed = x/(exponential(min(max(x, small), 50.0_wp)) - 1)
       series = 1 - x/2 + x**2*(1/12.0_wp - x**2*(1/720.0_wp))
       y = merge(series, closed, x < small)
    end function bernoulli

@@ -36,6 +36,7 @@ contains
       shifted = floor_height + ground%grid_offset
       ground%grid_spacing = logarithm((lid_height + ground%grid_offset)/shifted)/(top - 1)
       growth = exponential(ground%grid_spacing/2)
+      growth = growth*(1 + (ground%grid_spacing/2 - logarithm(growth)))   ! one Newton step: its error compounds
       do k = 1, top
          layers(k)%height = shifted - ground%grid_offset
          layers(k)%face = shifted*growth - ground%grid_offset

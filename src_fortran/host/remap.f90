@@ -117,6 +117,7 @@ contains
             cell%humidity = merge(near_ground, cell%humidity, cell%own_wind > 0)
             cell%warming = 0
             cell%moistening = 0
+            cell%loss = 0
          end associate
       end do
    end subroutine complete_air

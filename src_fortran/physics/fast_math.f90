@@ -12,47 +12,60 @@ module bsk_fast_math
    real(wp), parameter :: ln2 = log(2.0_wp)
    !> Adding this rounds to a whole number and leaves that number in the sum's lowest bits.
    real(wp), parameter :: rounder = 1.5_wp*2.0_wp**fraction_bits
-   !> Exponents are held within this, which leaves room to multiply the result by a weight.
-   real(wp), parameter :: largest_exponent = 0.7_wp*log(huge(1.0_wp))
+   !> Exponents are held above this, which leaves room to multiply the result by a weight.
+   real(wp), parameter :: least_exponent = 0.7_wp*log(tiny(1.0_wp))
 
 contains
 
-   !> exp(x), within 1e-12 (double precision) or 1e-5 (single).
+   !> exp(x) for x < 60, within 2e-10 in double precision.
    elemental function exponential(x) result(y)
       real(wp), intent(in) :: x
       real(wp) :: y
 
-      y = taylor_exponential(min(x, largest_exponent), merge(10, 6, is_double))
+      real(wp) :: shifted, f
+
+      call split_exponent(x, shifted, f)
+      ! The polynomials here and below interpolate at Chebyshev points. Estrin's grouping shortens their chains.
+      if (is_double) then
+         y = ((1 + f*0.6931471805599453_wp) + f**2*(0.2402265092228876_wp + f*0.05550410883910522_wp)) &
+             + (f**2)**2*((9.618056678521874e-3_wp + f*1.333350238496678e-3_wp) &
+                          + f**2*(1.5461444699635e-4_wp + f*1.529732412564044e-5_wp))
+      else
+         y = 1 + f*(0.69314718_wp + f*(0.24022349_wp + f*(0.05550381_wp + f*(9.6663685e-3_wp + f*1.3381303e-3_wp))))
+      end if
+      y = doubled(y, shifted)
    end function exponential
 
-   !> exp(x) within 1e-4, for integrands whose quadrature is no better than that. x must be under 60.
+   !> exp(x) for x < 60, within 1e-5: for integrands whose quadrature is no better than that.
    elemental function rough_exponential(x) result(y)
       real(wp), intent(in) :: x
       real(wp) :: y
 
-      y = taylor_exponential(x, 4)
+      real(wp) :: shifted, f
+
+      call split_exponent(x, shifted, f)
+      y = doubled(1 + f*(0.69313673_wp + f*(0.24022530_wp + f*(0.05583828_wp + f*9.6567103e-3_wp))), shifted)
    end function rough_exponential
 
-   !> exp(x) = 2**n exp(f ln 2) with |f| <= 1/2, the second factor from its series.
-   elemental function taylor_exponential(x, degree) result(y)
+   !> exp(x) = 2**n 2**f with whole n and |f| <= 1/2; n comes back in the lowest bits of `shifted`.
+   elemental subroutine split_exponent(x, shifted, f)
       real(wp), intent(in) :: x
-      integer, intent(in) :: degree
+      real(wp), intent(out) :: shifted, f
+
+      real(wp) :: doublings
+
+      doublings = max(x, least_exponent)*(1/ln2)
+      shifted = doublings + rounder
+      f = doublings - (shifted - rounder)
+   end subroutine split_exponent
+
+   !> x 2**n, with n from `split_exponent`.
+   elemental function doubled(x, shifted) result(y)
+      real(wp), intent(in) :: x, shifted
       real(wp) :: y
 
-      integer :: n
-      real(wp), parameter :: series(0:10) = [(ln2**n/gamma(real(n + 1, wp)), n=0, 10)]
-      real(wp) :: doublings, shifted, rest
-
-      doublings = max(x, -largest_exponent)*(1/ln2)
-      shifted = doublings + rounder
-      rest = doublings - (shifted - rounder)
-      y = series(degree)
-      !GCC$ unroll 10
-      do n = degree - 1, 0, -1
-         y = y*rest + series(n)
-      end do
-      y = transfer(transfer(y, 1_ip) + shiftl(transfer(shifted, 1_ip), fraction_bits), y)
-   end function taylor_exponential
+      y = transfer(transfer(x, 1_ip) + shiftl(transfer(shifted, 1_ip), fraction_bits), x)
+   end function doubled
 
    !> ln(x) for normal x > 0: x = 2**n m with m near 1, and ln m = 2 artanh((m - 1)/(m + 1)).
    elemental function logarithm(x) result(y)
@@ -86,28 +99,29 @@ contains
       y = exponential(exponent*logarithm(base))
    end function power
 
-   !> x**(-1/6) for normal x > 0, within 1e-10 (double precision) or 1e-5 (single).
-   !> The bits of a float are nearly its logarithm, so a sixth of them is a first guess within 4 %.
+   !> x**(-1/6) for normal x > 0, within 3e-10 in double precision.
    elemental function inverse_sixth_root(x) result(y)
       real(wp), intent(in) :: x
       real(wp) :: y
 
-      integer(ip), parameter :: origin = bits_of_one + bits_of_one/6 - int(0.0560_wp*2.0_wp**fraction_bits, ip)
-      integer(ip) :: sixth
+      integer, parameter :: head = int(bit_size(1_ip)) - fraction_bits
+      real(wp), parameter :: origin = 7*(1 + (maxexponent(x) - 1)/2.0_wp**head)/6 - 0.083_wp/2.0_wp**head
       real(wp) :: miss
 
-      ! 1/6 = 0.00101010... in binary; vector units have no integer division.
-      sixth = shiftr(transfer(x, 1_ip), 3)
-      sixth = sixth + shiftr(sixth, 2)
-      sixth = sixth + shiftr(sixth, 4)
-      sixth = sixth + shiftr(sixth, 8)
-      if (is_double) sixth = sixth + shiftr(sixth, 16)
-      y = transfer(origin - sixth, x)
+      ! The bits of a float are nearly its logarithm, so -1/6 of them is a guess within 5 %. Vector units have no
+      ! integer division: the bits are moved into the fraction of a number between 1 and 2, and scaled there.
+      y = transfer(ior(shiftr(transfer(x, 1_ip), head), bits_of_one), x)
+      y = transfer(shiftl(transfer(origin - y*(1/6.0_wp), 1_ip), head), x)
 
-      ! The root is y (1 - miss)**(-1/6); take that binomial series twice.
+      ! The root is y (1 - miss)**(-1/6).
       miss = 1 - (x*y**2)*(y**2)**2
-      y = y + (y*miss)*(1/6.0_wp + miss*(7/72.0_wp + miss*(91/1296.0_wp)))
-      miss = 1 - (x*y**2)*(y**2)**2
-      y = y + (y*miss)*merge(1/6.0_wp + miss*(7/72.0_wp), 1/6.0_wp, is_double)
+      if (is_double) then
+         y = y*(((0.9999999999816642_wp + miss*0.1666666794496592_wp) &
+                 + miss**2*(0.09722223458915795_wp + miss*0.07020826816704942_wp)) &
+                + (miss**2)**2*((0.05563111848736858_wp + miss*0.04723633209176009_wp) &
+                                + miss**2*(0.02921545914340666_wp + miss*0.07255436087817357_wp)))
+      else
+         y = y*(1.0000001_wp + miss*(0.16668392_wp + miss*(0.09714569_wp + miss*(0.06664052_wp + miss*0.08460227_wp))))
+      end if
    end function inverse_sixth_root
 end module bsk_fast_math

@@ -39,12 +39,11 @@ contains
    end function mean_particle_mass
 
    !> Mean radius to the power -1/2, of which every power in the sublimation rate is a product.
-   elemental function inverse_root_radius(snow, number) result(root)
-      real(wp), intent(in) :: snow     !< [kg kg-1]
-      real(wp), intent(in) :: number   !< [kg-1]
-      real(wp) :: root                 !< [m-1/2]
+   elemental function inverse_root_radius(mass) result(root)
+      real(wp), intent(in) :: mass   !< of the mean particle [kg]
+      real(wp) :: root               !< [m-1/2]
 
-      root = inverse_sixth_root(snow/(mean_particle_mass(1.0_wp)*number))
+      root = inverse_sixth_root(mass*(1/mean_particle_mass(1.0_wp)))
    end function inverse_root_radius
 
    elemental function mean_radius(snow, number) result(radius)
@@ -52,7 +51,7 @@ contains
       real(wp), intent(in) :: number   !< [kg-1]
       real(wp) :: radius               !< [m]
 
-      radius = 1/inverse_root_radius(snow, number)**2
+      radius = 1/inverse_root_radius(snow/number)**2
    end function mean_radius
 
    !> In the steady state, particles that fall at v are rarer at `height` than at `base` by exp(-v t). This is t.

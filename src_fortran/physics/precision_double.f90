@@ -6,5 +6,5 @@ module bsk_precision
    public :: wp, ip
 
    !> Columns advanced together.
-   integer, parameter, public :: lanes = 16
+   integer, parameter, public :: lanes = 8
 end module bsk_precision

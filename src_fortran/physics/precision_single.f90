@@ -6,5 +6,5 @@ module bsk_precision
    public :: wp, ip
 
    !> Columns advanced together.
-   integer, parameter, public :: lanes = 32
+   integer, parameter, public :: lanes = 16
 end module bsk_precision

@@ -5,7 +5,7 @@ module bsk_saturation
    use bsk_fast_math, only: exponential
    implicit none
    private
-   public :: air_density, ice_saturation, water_saturation
+   public :: air_density, ice_saturation, water_saturation, ice_exponent, magnus
 
 contains
 
@@ -22,8 +22,7 @@ contains
       real(wp), intent(in) :: inverse_pressure   !< [Pa-1]
       real(wp) :: humidity                       !< [kg kg-1]
 
-      ! The outer brackets keep the product out of a fused subtraction, so that saturated air has no deficit at all.
-      humidity = (380*inverse_pressure*exponential(21.87_wp*(temperature - 273.16_wp)/(temperature - 7.66_wp)))
+      humidity = magnus(ice_exponent(temperature), inverse_pressure)
    end function ice_saturation
 
    elemental function water_saturation(temperature, inverse_pressure) result(humidity)
@@ -31,6 +30,22 @@ contains
       real(wp), intent(in) :: inverse_pressure   !< [Pa-1]
       real(wp) :: humidity                       !< [kg kg-1]
 
-      humidity = 380*inverse_pressure*exponential(17.27_wp*(temperature - 273.16_wp)/(temperature - 35.86_wp))
+      humidity = magnus(17.27_wp*(temperature - 273.16_wp)/(temperature - 35.86_wp), inverse_pressure)
    end function water_saturation
+
+   elemental function ice_exponent(temperature) result(exponent)
+      real(wp), intent(in) :: temperature   !< [K]
+      real(wp) :: exponent
+
+      exponent = 21.87_wp*(temperature - 273.16_wp)/(temperature - 7.66_wp)
+   end function ice_exponent
+
+   elemental function magnus(exponent, inverse_pressure) result(humidity)
+      real(wp), intent(in) :: exponent
+      real(wp), intent(in) :: inverse_pressure   !< [Pa-1]
+      real(wp) :: humidity                       !< [kg kg-1]
+
+      ! The outer brackets keep the product out of a fused subtraction, so that saturated air has no deficit at all.
+      humidity = (380*inverse_pressure*exponential(exponent))
+   end function magnus
 end module bsk_saturation
