@@ -29,8 +29,8 @@ contains
       integer :: j
       ! The trapezoidal rule in t, with r/beta = knee exp(t - exp(-t)). Its nodes are even in ln r where the
       ! integrands peak, at any height and wind, and thin out fast below: moments come within 0.1 %.
-      integer, parameter :: nodes = 22
-      real(wp), parameter :: spacing = 0.36_wp, knee = 0.05_wp
+      integer, parameter :: nodes = 24
+      real(wp), parameter :: spacing = 0.32_wp, knee = 0.05_wp
       real(wp), parameter :: t(nodes) = [(-1.4_wp + spacing*j, j=0, nodes - 1)]
       real(wp), parameter :: mapped(nodes) = knee*exp(t - exp(-t))
       real(wp), parameter :: mapped_width(nodes) = spacing*mapped*(1 + exp(-t))

@@ -46,7 +46,8 @@ contains
          ground%shallow_transport = ground%shallow_transport + density*integrated_transport()
          call fall_at_faces(layers)
       else
-         ground%shallow_transport = ground%shallow_transport + density*trapezoid_transport()
+         ! Above about 24 m/s the base passes level 1 and the trapezoid turns negative.
+         ground%shallow_transport = max(ground%shallow_transport + density*trapezoid_transport(), 0.0_wp)
          call fall_at_levels(layers)
       end if
 

@@ -57,18 +57,17 @@ contains
 
       type(kernels_t) :: kernels
       logical, allocatable :: drifting(:)
-      logical :: snow
+      real(dp) :: snow
       integer :: i
 
       allocate (drifting(size(columns)))
       do i = 1, size(columns)
          associate (weather => forcing(columns(i), :))
-            snow = weather(at_supply) > 0
+            snow = weather(at_supply)
             ! The published numerics cannot ration snow, so over bare ground they must stop.
-            if (.not. snow .and. settings%numerics == conservative) then
-               snow = sum(carried(:, columns(i), at_mass)) > negligible_snow
-            end if
-            drifting(i) = snow .and. wind_lifts_snow(weather(at_wind), weather(at_temperature), settings%threshold_wind_speed)
+            if (settings%numerics == conservative) snow = snow + sum(carried(:, columns(i), at_mass))
+            drifting(i) = snow > negligible_snow &
+                          .and. wind_lifts_snow(weather(at_wind), weather(at_temperature), settings%threshold_wind_speed)
          end associate
       end do
       kernels = choose_kernels(settings)

@@ -10,7 +10,7 @@ module blowsnow_settings
    integer, parameter, public :: double_precision = 0, single_precision = 1
    integer, parameter, public :: portable = 0, avx2 = 1, avx512 = 2
 
-   !> Less airborne snow than this does not keep an event going over bare ground [kg m-2].
+   !> Less snow than this, on the ground and in the air together, makes no event [kg m-2].
    real(dp), parameter, public :: negligible_snow = 1.0e-12_dp
    !> Stands for a snow supply without limit, and is still finite in single precision [kg m-2].
    real(dp), parameter, public :: unlimited_snow = 1.0e20_dp

@@ -103,10 +103,6 @@ contains
       end if
       if (.not. wind_lifts_snow(speed, air(1, temperature_field), settings%threshold_wind_speed)) return
       ! Snow in the air keeps an event going; otherwise a cell blown bare would switch on and off at every step.
-      if (surface(snow_field) > 0) then
-         wind = speed
-      else if (sum(mass) > negligible_snow) then
-         wind = speed
-      end if
+      if (surface(snow_field) + sum(mass) > negligible_snow) wind = speed
    end subroutine survey_column
 end module blowsnow_survey

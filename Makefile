@@ -1,0 +1,60 @@
+# `make demo` and `make test` set up everything that they need, in .venv.
+PYTHON ?= python3
+VENV ?= .venv
+# MPI=system uses the MPI that is already on the machine, in place of the mpich wheel.
+MPI ?= wheel
+
+BIN := $(abspath $(VENV))/bin
+export PATH := $(BIN):$(PATH)
+PIP := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check
+EXTRAS := $(if $(filter system,$(MPI)),mpi,mpich) test
+SOURCES := pyproject.toml meson.build meson.options \
+	$(shell find src_fortran blowsnow_coupler cases -name __pycache__ -prune -o -type f -print)
+
+.PHONY: demo test install lint test-checked test-install bench clean
+
+demo: install
+	@"$(BIN)/python" -m blowsnow_coupler.cases.demo
+
+test: install
+	"$(BIN)/pytest" $(ARGS)
+
+install: $(VENV)/installed
+
+lint: $(VENV)/needs-lint
+	"$(BIN)/ruff" check .
+	"$(BIN)/ruff" format --check .
+	"$(BIN)/mypy"
+	"$(BIN)/fortitude" check
+
+# The tests again, on kernels with bounds checks and floating-point traps.
+test-checked: install
+	$(PIP) --no-deps --no-build-isolation --upgrade --target build/checked/site \
+		-Cbuild-dir=build/checked/meson -Csetup-args=-Dchecked=true .
+	PYTHONPATH="$(CURDIR)/build/checked/site" "$(BIN)/pytest" $(ARGS)
+
+# pip install from the last commit's git URL, its sdist and its wheel, each used outside the checkout.
+test-install: install
+	PYTHON="$(BIN)/python" tools/check-install.sh
+
+bench: install
+	"$(BIN)/python" benchmarks/speed.py $(ARGS)
+
+clean:
+	rm -rf build dist $(VENV)/installed
+
+$(VENV)/pyvenv.cfg:
+	@PYTHON="$(PYTHON)" tools/system-packages.sh
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/needs-lint: EXTRAS += lint
+$(VENV)/needs-$(MPI) $(VENV)/needs-lint: pyproject.toml | $(VENV)/pyvenv.cfg
+	"$(BIN)/python" tools/requirements.py $(EXTRAS) > $@.txt
+	$(PIP) --upgrade "pip>=23.1"
+	$(PIP) -r $@.txt
+	@touch $@
+
+$(VENV)/installed: $(SOURCES) $(VENV)/needs-$(MPI)
+	@PYTHON="$(BIN)/python" tools/system-packages.sh
+	$(PIP) --no-deps --no-build-isolation -Cbuild-dir=build/release .
+	@touch $@

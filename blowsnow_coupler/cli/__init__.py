@@ -1,0 +1,38 @@
+"""The `blowsnow` command: one module a subcommand."""
+
+import sys
+from importlib import import_module
+from pkgutil import iter_modules
+
+import click
+
+from .. import __version__, instruction_set
+from ..errors import InputError
+
+
+class _Commands(click.Group):
+    """Every module here but `shared` holds the command of its name. Only the one that is run is imported."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted(module.name for module in iter_modules(__path__) if module.name != "shared")
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.list_commands(ctx):
+            return None
+        command: click.Command = getattr(import_module(f".{cmd_name}", __name__), cmd_name)
+        return command
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "show_default": True})
+@click.version_option(__version__, message=f"blowsnow %(version)s ({instruction_set()} kernels)")
+def blowsnow() -> None:
+    """Blowing snow: its sublimation, its transport and the visibility in it."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run the command. Bad input exits 2 with one message."""
+    try:
+        blowsnow.main(arguments, prog_name="blowsnow")
+    except InputError as error:
+        click.echo(f"Error: {error}", err=True)
+        sys.exit(2)

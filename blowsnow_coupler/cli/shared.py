@@ -1,0 +1,88 @@
+"""Flags and printing that the commands have in common."""
+
+import functools
+import json
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import click
+
+from ..checks import LIMITS
+from ..options import NUMERICS, PRECISIONS, SCHEMES, Options
+
+Command = Callable[..., None]
+
+_DEFAULT = Options()
+_MICROMETRE = 1e-6
+
+
+class Quantity(click.ParamType[float]):
+    """A number in people's units, checked against the model's limits and handed on in SI."""
+
+    def __init__(self, quantity: str, unit: str, scale: float = 1.0, offset: float = 0.0) -> None:
+        self.name, self._limit, self._scale, self._offset = unit or "number", LIMITS[quantity], scale, offset
+
+    def get_metavar(self, param: click.Parameter, ctx: click.Context) -> str:
+        """Units keep their case."""
+        return f"<{self.name}>"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
+        """The value in SI."""
+        in_si = float(click.FLOAT.convert(value, param, ctx)) * self._scale + self._offset
+        if not self._limit.lowest <= in_si <= self._limit.highest:
+            low, high = ((bound - self._offset) / self._scale for bound in (self._limit.lowest, self._limit.highest))
+            self.fail(f"{value} is not from {low:g} to {high:g} ({self.name})", param, ctx)
+        return in_si
+
+
+# By the field of Options that each sets.
+_MODEL_FLAGS: dict[str, tuple[str, Any, str]] = {
+    "numerics": ("--numerics", click.Choice(NUMERICS), "The last two reproduce published figures."),
+    "scheme": ("--scheme", click.Choice(SCHEMES), "The model."),
+    "substep": ("--substep", Quantity("substep", "s"), "Longest sub-step."),
+    "precision": ("--precision", click.Choice(PRECISIONS), "Of the kernels' arithmetic."),
+    "threads": ("--threads", int, "By default, one a core."),
+    "levels": ("--levels", int, "From 0.1 to 1000 m."),
+    "max_mixing_length": ("--max-mixing-length", Quantity("max_mixing_length", "m"), "l_max."),
+    "saltation_radius": ("--saltation-radius", Quantity("saltation_radius", "µm", _MICROMETRE), "Mean radius."),
+    "threshold_wind_speed": ("--threshold", Quantity("threshold_wind_speed", "m/s"), "By default, from temperature."),
+    "fall_speed_factor": ("--fall-speed-factor", Quantity("fall_speed_factor", ""), "Scales terminal speeds."),
+    "diffusivity_ratio": ("--diffusivity-ratio", Quantity("diffusivity_ratio", ""), "Of particles to momentum."),
+}
+
+json_flag = click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
+humidity_height_flag = click.option(
+    "--humidity-height", type=Quantity("humidity_height", "m"), default=2.0, help="Height of the humidity."
+)
+
+
+def model_flags(command: Command) -> Command:
+    """Give a command the model's flags; it receives them as one `options` argument."""
+
+    @functools.wraps(command)
+    def with_options(**arguments: Any) -> None:
+        chosen = {name: value for name in _MODEL_FLAGS if (value := arguments.pop(name)) is not None}
+        command(options=Options(**chosen), **arguments)
+
+    decorated: Command = with_options
+    for name, (flag, kind, text) in reversed(_MODEL_FLAGS.items()):
+        default = getattr(_DEFAULT, name)
+        if name == "saltation_radius":
+            default = round(default / _MICROMETRE)
+        shown = "" if default is None else f"  [default: {default}]"
+        decorated = click.option(flag, name, type=kind, default=None, help=text + shown)(decorated)
+    return decorated
+
+
+def report(summary: Mapping[str, Any], rows: Iterable[tuple[str, str]], *, as_json: bool) -> None:
+    """Print `summary` as JSON, or `rows` as a table of labels and values."""
+    if as_json:
+        click.echo(json.dumps(summary, allow_nan=False))
+    else:
+        for label, value in rows:
+            click.echo(f"{label:<14}{value}")
+
+
+def amount(value: float) -> str:
+    """Four figures, and no exponent for large totals."""
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"

@@ -1,0 +1,1 @@
+"""Worked examples, installed with the package. They use only its public interface."""

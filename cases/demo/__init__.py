@@ -1,0 +1,1 @@
+"""A small coupled blizzard and a stand-alone storm, on made-up weather."""

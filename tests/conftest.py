@@ -1,0 +1,44 @@
+import json
+import os
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+from hypothesis import settings
+
+from blowsnow_coupler import native
+from blowsnow_coupler.cli import main
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of real files, which are other people's and so not in the repository."""
+    folder = os.environ.get("BLOWSNOW_DATA")
+    if not folder:
+        pytest.skip("BLOWSNOW_DATA does not name a folder of real data")
+    return Path(folder)
+
+
+@pytest.fixture(params=native.INSTRUCTION_SETS)
+def every_instruction_set(request, monkeypatch):
+    index = native.INSTRUCTION_SETS.index(request.param)
+    if index > native.kernels.widest_set():
+        pytest.skip(f"this processor has no {request.param}")
+    monkeypatch.setattr(native.process, "instruction_set", index)
+
+
+@pytest.fixture
+def blowsnow(capsys):
+    """Run the command in this process. `.json` is its parsed output if --json was given."""
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as ended:
+            main([str(argument) for argument in arguments])
+        out, err = capsys.readouterr()
+        parsed = json.loads(out) if "--json" in arguments and not ended.value.code else None
+        return SimpleNamespace(code=ended.value.code, out=out, err=err, json=parsed)
+
+    return run
