@@ -14,6 +14,7 @@ subdir('src_fortran')
 if get_option('python')
   py = import('python').find_installation(pure: false)
   subdir('src_fortran/bindings')
+  subdir('src_fortran/relatives')
   foreach tree, parent : {'blowsnow_coupler': '', 'cases': 'blowsnow_coupler'}
     install_subdir(
       tree,

@@ -82,7 +82,7 @@ def run_series(
         raise InputError(f"a series has one axis, time, but the arguments have shape {shape}")
     forcing = np.stack([np.broadcast_to(values, shape) for values in weather.values()])
 
-    missing = np.isnan(forcing).any(axis=0)
+    missing = np.isnan(forcing.sum(axis=0))
     windy = ~missing
     windy[windy] = wind_lifts_snow(forcing[0, windy], forcing[1, windy], options)
     totals = _run_events(options, forcing, _cut(windy, forcing[_DURATION]))

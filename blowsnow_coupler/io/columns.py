@@ -18,7 +18,7 @@ _NAMES = {
 _PHASES = {"": None, "ice": "ice", "overice": "ice", "i": "ice", "water": "water", "overwater": "water", "w": "water"}
 
 # Scale and offset to SI, by spelling with all but letters, digits and % taken out.
-_UNITS = {
+_UNITS: dict[str, dict[tuple[str, ...], tuple[float, float]]] = {
     "wind_speed": {
         ("m/s", "ms", "ms1", "mps"): (1.0, 0.0),
         ("km/h", "kmh", "kmh1", "kph"): (1 / 3.6, 0.0),
@@ -34,7 +34,7 @@ _UNITS = {
     "pressure": {("Pa", "pa"): (1.0, 0.0), ("hPa", "hpa", "mb", "mbar"): (100.0, 0.0), ("kPa", "kpa"): (1e3, 0.0)},
 }
 # With no unit given: the one whose range holds the column's median.
-_BY_SIZE = {
+_BY_SIZE: dict[str, dict[str, tuple[float, float]]] = {
     "wind_speed": {"m/s": (0, 90)},
     "temperature": {"K": (175, 335), "°C": (-98, 62)},
     "relative_humidity": {"fraction": (0, 2), "%": (2, 200)},

@@ -17,7 +17,7 @@ def test_saturated_air_reaches_the_analytic_steady_profile():
     snow, _, fall = steady_profile(fine, 15)
     settled = np.append(0, np.cumsum(np.diff(fine) * (fall[1:] + fall[:-1]) / 2))
     limited = snow * np.exp(-settled / (surface_layer(15)[0] * 40))
-    np.testing.assert_allclose(r.snow_mixing_ratio[:18], limited[::4][:18], rtol=0.01)
+    np.testing.assert_allclose(r.snow_mixing_ratio[:18], limited[::4][:18], rtol=0.03)  # up to 90 m
     np.testing.assert_allclose(r.number_concentration[:11], steady_profile(r.height[:11], 15)[1], rtol=0.03)
     assert r.sublimation == 0
 

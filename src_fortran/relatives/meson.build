@@ -1,0 +1,1 @@
+# The relatives that do not use the column kernel.
