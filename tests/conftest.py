@@ -1,5 +1,8 @@
 import json
 import os
+import shutil
+import subprocess
+import sys
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -40,5 +43,23 @@ def blowsnow(capsys):
         out, err = capsys.readouterr()
         parsed = json.loads(out) if "--json" in arguments and not ended.value.code else None
         return SimpleNamespace(code=ended.value.code, out=out, err=err, json=parsed)
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def mpiexec():
+    """Run Python on real MPI ranks, with the tests' helper modules in reach. A hang fails the test."""
+    launcher = shutil.which("mpiexec", path=os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]]))
+    assert launcher, "no mpiexec: install the `mpich` extra, or put your MPI's on the PATH"
+    path = os.pathsep.join(filter(None, [os.environ.get("PYTHONPATH"), str(Path(__file__).parent)]))
+    # Open MPI needs leave to start more ranks than cores, and to run in a container as root.
+    lenient = ["OMPI_MCA_rmaps_base_oversubscribe", "OMPI_ALLOW_RUN_AS_ROOT", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM"]
+    environment = os.environ | dict.fromkeys(lenient, "1") | {"PYTHONPATH": path}
+    environment["PRTE_MCA_rmaps_default_mapping_policy"] = ":oversubscribe"
+
+    def run(ranks, *arguments):
+        command = [launcher, "-n", str(ranks), sys.executable, "-P", *map(str, arguments)]
+        return subprocess.run(command, env=environment, capture_output=True, text=True, timeout=600, check=False)
 
     return run

@@ -1,0 +1,47 @@
+"""Whether this process was started by an MPI launcher, and how many cores are its own."""
+
+import os
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .errors import InputError
+
+if TYPE_CHECKING:
+    from mpi4py.MPI import Intracomm
+
+# What MPICH and Intel MPI, Open MPI, MVAPICH and srun tell each process.
+_SIZE_VARIABLES = ("PMI_SIZE", "OMPI_COMM_WORLD_SIZE", "MV2_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS")
+
+
+def world() -> "Intracomm | None":
+    """MPI's world if a launcher started several copies of this program, else None, without loading MPI."""
+    variable = next((name for name in _SIZE_VARIABLES if os.environ.get(name, "").isdigit()), None)
+    if variable is None or int(os.environ[variable]) < 2:
+        return None
+    try:
+        from mpi4py import MPI
+    except (ImportError, RuntimeError) as error:
+        raise InputError(
+            f"started by an MPI launcher, but mpi4py does not load ({error}); install the `mpi` extra"
+        ) from None
+    if MPI.COMM_WORLD.size == 1:
+        raise InputError(
+            f"the launcher started {os.environ[variable]} copies ({variable}), but each sees only itself: it belongs "
+            f"to another MPI than the one that mpi4py loaded ({MPI.get_vendor()[0]}). Use that MPI's own mpiexec"
+        )
+    return MPI.COMM_WORLD
+
+
+def thread_share(comm: "Intracomm") -> int | None:
+    """This rank's share of the cores that it may use, or None if OMP_NUM_THREADS decides. Collective."""
+    from mpi4py import MPI
+
+    cores = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else range(os.cpu_count() or 1)
+    mine = np.zeros(8192, dtype=np.int32)
+    mine[list(cores)] = 1
+    users = np.empty_like(mine)
+    node = comm.Split_type(MPI.COMM_TYPE_SHARED)
+    node.Allreduce(mine, users)
+    node.Free()
+    return None if os.environ.get("OMP_NUM_THREADS") else max(1, len(cores) // int(users[mine > 0].max()))
