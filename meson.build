@@ -23,4 +23,6 @@ if get_option('python')
       exclude_directories: ['__pycache__'],
     )
   endforeach
+else
+  subdir('src_fortran/host')
 endif

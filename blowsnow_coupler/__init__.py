@@ -1,6 +1,7 @@
 """Blowing-snow physics that any atmospheric model can plug in.
 
-The names in ``__all__`` are the public interface, in SI units throughout. Submodules are not part of it.
+The names in ``__all__`` are the public interface, in SI units throughout. Of the submodules, only `hosts.sympl`
+and `hosts.bmi` are part of it.
 """
 
 from pkgutil import extend_path
@@ -8,6 +9,7 @@ from pkgutil import extend_path
 # Run from a checkout, this folder hides the installed package. Look there too, for the compiled kernels.
 __path__ = extend_path(__path__, __name__)
 
+from .advection import SnowState, Tracers
 from .column import ColumnHistory, ColumnResult, run_column
 from .coupler import Coupler, StepResult
 from .errors import InputError
@@ -26,8 +28,10 @@ __all__ = [
     "InputError",
     "Options",
     "SeriesResult",
+    "SnowState",
     "StepResult",
     "Surface",
+    "Tracers",
     "__version__",
     "instruction_set",
     "run_column",

@@ -1,26 +1,27 @@
 """Blowing snow inside a host model's physics loop."""
 
-from dataclasses import dataclass
+import os
+import zlib
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
+from .advection import SnowState, Tracers, checked_pair, cover_deficit
 from .checks import checked_number
 from .errors import InputError
-from .fields import Atmosphere, HostArrays, Surface
+from .fields import NO_COLUMNS, OPEN_SNOWFIELD, Atmosphere, HostArrays, Surface
+from .holding import Holding
+from .launcher import thread_share, world
 from .native import Floats, kernels
 from .options import Options, kernel_settings, resolve
+from .parallel import Team
+from .sharing import FLUXES, Work, plan, run_shared
 
-# The order of src_fortran/host/outputs.f90.
-_FLUXES = (
-    "sublimation_rate",
-    "erosion_rate",
-    "eastward_transport_rate",
-    "northward_transport_rate",
-    "airborne_mass",
-    "visibility",
-)
-_OPEN_SNOWFIELD = Surface()
+if TYPE_CHECKING:
+    from mpi4py.MPI import Intracomm
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -39,6 +40,10 @@ class StepResult:
     """[kg m-1 s-1]"""
     northward_transport_rate: Floats
     """[kg m-1 s-1]"""
+    eastward_shallow_transport_rate: Floats
+    """The part of the transport below 0.1 m, which is not in the airborne snow [kg m-1 s-1]."""
+    northward_shallow_transport_rate: Floats
+    """[kg m-1 s-1]"""
     airborne_mass: Floats
     """Above 0.1 m, at the end of the step [kg m-2]."""
     visibility: Floats
@@ -48,58 +53,185 @@ class StepResult:
 
 
 class Coupler:
-    """Runs the column under a host's columns, and keeps their airborne snow from step to step."""
+    """Runs the column under a host's columns, and keeps their airborne snow from step to step.
 
-    def __init__(self, *, options: Options | None = None, comm: None = None) -> None:
-        self._options = resolve(options)
-        if self._options.numerics != "conservative":
-            raise InputError(
-                f"numerics is {self._options.numerics!r}, which does not conserve water and exists only to "
-                "reproduce published stand-alone figures; a coupled run needs 'conservative'"
-            )
-        if comm is not None:
-            raise InputError("comm must be None; under MPI, give each rank its own Coupler and its own columns")
-        self._shape: tuple[int, ...] | None = None
-        self._state = np.zeros((2, 0, self._options.levels))  # mass and number per m2, [column, level]
+    The first use fixes the columns' shape. After an `InputError` the state is as it was before the call.
+
+    Args:
+        options: numerics and physical parameters.
+        comm: an mpi4py communicator. The constructor and every method are then collective: each rank passes its
+            own columns (None for none) and gets its own results, and bad input on one rank raises on all.
+        column_ids: a whole number for each of this rank's columns, unique over all ranks, by which a restart
+            file finds them. By default columns are counted through the ranks in turn.
+        share_load: lend active columns to other ranks when that pays. Results do not depend on it.
+    """
+
+    def __init__(
+        self,
+        *,
+        options: Options | None = None,
+        comm: "Intracomm | None" = None,
+        column_ids: ArrayLike | None = None,
+        share_load: bool = True,
+    ) -> None:
+        self._team = team = Team(comm)
+        self._options = self._running = team.together(lambda: _coupled_options(options))
+        if comm is not None and comm.size == 1:
+            world()  # raises if a foreign launcher has left every rank alone
+        if team.comm is not None:
+            choices = repr((replace(self._options, threads=None), share_load))
+            if np.ptp(team.all_of([zlib.crc32(choices.encode())])):
+                raise InputError("options or share_load differ between ranks")
+            share = thread_share(team.comm)
+            self._running = replace(self._options, threads=self._options.threads or share)
+        self._share_load = share_load
+        self._holding = Holding(team, self._options.levels, column_ids)
+        self._lent = 0
 
     @property
     def options(self) -> Options:
         """The options that it was made with."""
         return self._options
 
-    def step(self, atmosphere: Atmosphere, surface: Surface | None = None, dt: float | None = None) -> StepResult:
-        """Advance by one host step of `dt` seconds. The first call fixes the columns' shape.
+    @property
+    def height(self) -> Floats:
+        """The column's own levels, those of `SnowState` [m]."""
+        return kernels.grid(kernel_settings(self._options), self._options.levels)[0]
 
-        The host's arrays are only read. After an `InputError` the state is as it was before the call.
-        """
-        dt = checked_number("dt", dt, "duration")
-        host = HostArrays(atmosphere, _OPEN_SNOWFIELD if surface is None else surface)
-        state = self._state_for(host)
-        settings = kernel_settings(self._options)
-        wind = np.zeros(0)
-        tendencies = np.zeros((2, host.size, host.levels))
-        fluxes = np.zeros((len(_FLUXES), host.size))
-        if host.size:
-            wind, field, *fault = kernels.survey(settings, host.description, state[0].T)
-            if field:
-                raise host.refusal(field, *fault)  # type: ignore[arg-type]
-            kernels.coupled(settings, host.description, wind, dt, state.T, tendencies.T, fluxes.T)
-        self._shape, self._state = host.shape, state
+    @property
+    def lent_columns(self) -> int:
+        """How many of this rank's columns other ranks ran in the last step."""
+        return self._lent
 
-        heating, moistening = tendencies.reshape(2, *host.shape, host.levels)
+    def step(
+        self, atmosphere: Atmosphere | None, surface: Surface | None = None, dt: float | None = None
+    ) -> StepResult:
+        """Advance by one host step of `dt` seconds. The host's arrays are only read."""
+        settings = kernel_settings(self._running)
+        host, state = self._columns(atmosphere, surface)
+
+        def prepare() -> tuple[float, Work]:
+            seconds, wind = checked_number("dt", dt, "duration"), host.survey(settings, state[0])
+            results = np.zeros((2, host.size, host.levels)), np.zeros((len(FLUXES), host.size))
+            return seconds, Work(host, wind, state, *results)
+
+        seconds, work = self._team.together(prepare)
+        loans = self._loans(work, seconds)
+        if loans is None:
+            work.run(settings, seconds)
+        else:
+            run_shared(self._team, work, *loans, settings, seconds)
+        self._holding.keep(host.shape, state)
+        self._lent = 0 if loans is None else int(loans[0].sum())
+
+        heating, moistening = work.tendencies.reshape(2, *host.shape, host.levels)
         return StepResult(
             temperature_tendency=heating,
             humidity_tendency=moistening,
-            active=wind.reshape(host.shape) > 0,
-            **dict(zip(_FLUXES, fluxes.reshape(len(_FLUXES), *host.shape), strict=True)),
+            active=work.wind.reshape(host.shape) != 0,
+            **dict(zip(FLUXES, work.fluxes.reshape(len(FLUXES), *host.shape), strict=True)),
         )
 
-    def _state_for(self, host: HostArrays) -> Floats:
-        if self._shape is None:
-            return np.zeros((2, host.size, self._options.levels))
-        if host.shape != self._shape:
-            raise InputError(
-                f"the atmosphere's columns have shape {host.shape}, but this Coupler holds the airborne snow of "
-                f"shape {self._shape}; use one Coupler for each set of columns"
-            )
-        return self._state
+    def get_tracers(self, atmosphere: Atmosphere | None) -> Tracers:
+        """The airborne snow on the host's levels, for the host to advect and give to `set_tracers`."""
+        settings = kernel_settings(self._running)
+        host, state = self._columns(atmosphere)
+        self._team.together(lambda: host.survey(settings, state[0]))
+        tracers = np.zeros((2, host.size, host.levels))
+        if host.size:
+            kernels.to_tracers(settings, host.description, state.T, tracers.T)
+        snow, number = tracers.reshape(2, *host.shape, host.levels)
+        return Tracers(snow_mixing_ratio=snow, number_mixing_ratio=number)
+
+    def set_tracers(self, atmosphere: Atmosphere | None, tracers: Tracers) -> None:
+        """Take the advected snow back. Within each host layer it keeps its shape. Negative values are repaired."""
+        settings = kernel_settings(self._running)
+        host, state = self._columns(atmosphere)
+
+        def remap() -> tuple[Floats, Floats]:
+            host.survey(settings, state[0])
+            snow, number = (a.reshape(-1, host.levels) for a in checked_pair(tracers, Tracers, host.shape, host.levels))
+            new = state.copy()
+            if not host.size:
+                return new, np.zeros(0)
+            return new, kernels.from_tracers(settings, host.description, snow.T, number.T, new.T)
+
+        new, deficit = self._team.together(remap)
+        cover_deficit(self._team, new, deficit)
+        self._holding.keep(host.shape, new)
+
+    def get_state(self) -> SnowState:
+        """A copy of the airborne snow on the column's own levels."""
+
+        def known_shape() -> tuple[int, ...]:
+            if (shape := self._holding.likely_shape) is None:
+                raise InputError("the columns' shape is not known yet; take a step first, or give column_ids")
+            return shape
+
+        shape = self._team.together(known_shape)
+        mass, number = self._holding.state_for(shape).reshape(2, *shape, self._options.levels).copy()
+        return SnowState(mass=mass, number=number)
+
+    def set_state(self, state: SnowState) -> None:
+        """Replace the airborne snow. Negative values are repaired."""
+
+        def repair() -> tuple[tuple[int, ...], Floats, Floats]:
+            pair = np.stack(checked_pair(state, SnowState, None, self._options.levels))
+            self._holding.check_shape(pair.shape[1:-1])
+            new = np.ascontiguousarray(pair.reshape(2, -1, self._options.levels))
+            return pair.shape[1:-1], new, kernels.repair(new.T) if new.size else np.zeros(0)
+
+        shape, new, deficit = self._team.together(repair)
+        cover_deficit(self._team, new, deficit)
+        self._holding.keep(shape, new)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the options and all ranks' airborne snow to one netCDF file, whole or not at all."""
+        self._holding.save(Path(path), self._options)
+
+    @classmethod
+    def load(
+        cls,
+        path: str | os.PathLike[str],
+        *,
+        comm: "Intracomm | None" = None,
+        column_ids: ArrayLike | None = None,
+        share_load: bool = True,
+    ) -> Self:
+        """Continue from a file of `save`, on any number of ranks, with the options that it holds."""
+        holding, options = Holding.load(Team(comm), Path(path), column_ids)
+        coupler = cls(options=options, comm=comm, share_load=share_load)
+        coupler._holding = holding
+        return coupler
+
+    def _columns(self, atmosphere: Atmosphere | None, surface: Surface | None = None) -> tuple[HostArrays, Floats]:
+        def describe() -> HostArrays:
+            air = NO_COLUMNS if atmosphere is None and self._team.given else atmosphere
+            host = HostArrays(air, OPEN_SNOWFIELD if surface is None else surface)
+            self._holding.check_shape(host.shape)
+            return host
+
+        host = self._team.together(describe)
+        return host, self._holding.state_for(host.shape)
+
+    def _loans(self, work: Work, dt: float) -> tuple[NDArray[np.int64], NDArray[np.int64]] | None:
+        if self._team.comm is None:
+            return None
+        threads = self._running.threads or 1
+        active, steps, cores = self._team.all_of([np.count_nonzero(work.wind), dt, threads], np.float64).T
+        if np.ptp(steps):
+            raise InputError(f"dt differs between ranks, from {steps.min()} to {steps.max()} s")
+        if not self._share_load:
+            return None
+        substeps = int(kernels.count_substeps(kernel_settings(self._options), [dt])[0])
+        return plan(active.astype(np.int64), substeps, int(cores.max()), self._team.rank)
+
+
+def _coupled_options(options: Options | None) -> Options:
+    options = resolve(options)
+    if options.numerics != "conservative":
+        raise InputError(
+            f"numerics is {options.numerics!r}, which does not conserve water and exists only to "
+            "reproduce published stand-alone figures; a coupled run needs 'conservative'"
+        )
+    return options

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .checks import LIMITS, as_floats, common_shape, place, refusal
 from .errors import InputError
+from .native import Floats, kernels
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -53,13 +54,17 @@ _MOST_AXES = 4
 _NOT_GIVEN = [0] * (3 + _MOST_AXES)
 
 
+NO_COLUMNS = Atmosphere(**{name: np.zeros((0, 1 + (name == "interface_pressure"))) for name in AIR_FIELDS})
+OPEN_SNOWFIELD = Surface()
+
+
 class HostArrays:
     """A host's fields with their shapes checked, and `description`, the bytes of the kernels' `host_t`.
 
     The description holds addresses, so it is good only while this object lives.
     """
 
-    def __init__(self, atmosphere: Atmosphere, surface: Surface) -> None:
+    def __init__(self, atmosphere: Atmosphere | None, surface: Surface) -> None:
         for given, kind in ((atmosphere, Atmosphere), (surface, Surface)):
             if not isinstance(given, kind):
                 raise InputError(f"{kind.__name__.lower()} must be of type {kind.__name__}, not {type(given).__name__}")
@@ -102,7 +107,16 @@ class HostArrays:
                 ) from None
         return values
 
-    def refusal(self, field: int, column: int, level: int, value: float, cause: bytes) -> InputError:
+    def survey(self, settings: NDArray[np.int64], mass: Floats) -> Floats:
+        """Check every value. Returns the 10 m wind of the columns in an event, and 0 for the rest."""
+        if not self.size:
+            return np.zeros(0)
+        wind, field, column, level, value, cause = kernels.survey(settings, self.description, mass.T)
+        if field:
+            raise self._refusal(field, column, level, value, cause)
+        return wind
+
+    def _refusal(self, field: int, column: int, level: int, value: float, cause: bytes) -> InputError:
         """The error for a fault that the kernels found (counting from 1), indexed as the caller's own array is."""
         index = [int(i) for i in np.unravel_index(column - 1, self.shape)] if self.shape else []
         if field <= len(AIR_FIELDS):

@@ -33,8 +33,8 @@ def world() -> "Intracomm | None":
     return MPI.COMM_WORLD
 
 
-def thread_share(comm: "Intracomm") -> int | None:
-    """This rank's share of the cores that it may use, or None if OMP_NUM_THREADS decides. Collective."""
+def thread_share(comm: "Intracomm") -> int:
+    """OMP_NUM_THREADS if it is set, else this rank's share of the cores that it may use. Collective."""
     from mpi4py import MPI
 
     cores = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else range(os.cpu_count() or 1)
@@ -44,4 +44,5 @@ def thread_share(comm: "Intracomm") -> int | None:
     node = comm.Split_type(MPI.COMM_TYPE_SHARED)
     node.Allreduce(mine, users)
     node.Free()
-    return None if os.environ.get("OMP_NUM_THREADS") else max(1, len(cores) // int(users[mine > 0].max()))
+    asked = os.environ.get("OMP_NUM_THREADS", "").split(",")[0].strip()
+    return max(1, int(asked) if asked.isdigit() else len(cores) // int(users[mine > 0].max()))

@@ -18,7 +18,7 @@ fortranobject = fs.copyfile(numpy_paths[1] / 'fortranobject.c')
 
 py.extension_module(
   '_kernels',
-  ['python.f90', wrappers, fortranobject],
+  ['unpack.f90', 'python.f90', wrappers, fortranobject],
   c_args: ['-I' + numpy_paths[0], '-I' + numpy_paths[1]],
   fortran_args: fortran_args,
   link_with: [front, shared] + builds,

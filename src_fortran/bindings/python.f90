@@ -1,9 +1,11 @@
 !> The entry points that f2py wraps. Settings and host descriptions arrive as the bytes of their types.
 module kernels
    use, intrinsic :: iso_c_binding, only: c_double, c_int64_t
+   use blowsnow_unpack, only: as_host, as_settings
    implicit none
    private
    public :: widest_set, limit_count, get_limit, diagnose, count_substeps, standalone, survey, coupled
+   public :: reach, pack_parcel, grid, to_tracers, from_tracers, repair
    public :: lifts_snow, saturation, wind_profile, fast_function
 
 contains
@@ -45,20 +47,16 @@ contains
 
    subroutine count_substeps(settings, n, interval, substeps)
       use blowsnow_drivers, only: substep_count
-      use blowsnow_settings, only: settings_t
       integer(c_int64_t), intent(in) :: settings(13)
       integer, intent(in) :: n
       real(c_double), intent(in) :: interval(n)
       integer, intent(out) :: substeps(n)
 
-      type(settings_t) :: chosen
-
-      substeps = substep_count(transfer(settings, chosen), interval)
+      substeps = substep_count(as_settings(settings), interval)
    end subroutine count_substeps
 
    subroutine standalone(settings, n, m, snapshots, kept, shown, columns, substeps, forcing, carried, totals, profiles)
       use blowsnow_drivers, only: step_standalone
-      use blowsnow_settings, only: settings_t
       !f2py threadsafe
       integer(c_int64_t), intent(in) :: settings(13)
       integer, intent(in) :: n, m, snapshots, kept, shown
@@ -66,16 +64,12 @@ contains
       real(c_double), intent(in) :: forcing(n, 7)
       real(c_double), intent(inout) :: carried(kept, n, 5), totals(snapshots, n, 8), profiles(shown, snapshots, n, 9)
 
-      type(settings_t) :: chosen
-
-      call step_standalone(transfer(settings, chosen), columns, substeps, forcing, carried, totals, profiles)
+      call step_standalone(as_settings(settings), columns, substeps, forcing, carried, totals, profiles)
    end subroutine standalone
 
    subroutine survey(settings, host, levels, n, mass, wind, field, column, level, refused, cause)
       use blowsnow_checks, only: fault_t
-      use blowsnow_settings, only: settings_t
       use blowsnow_survey, only: survey_columns
-      use blowsnow_views, only: host_t
       !f2py threadsafe
       integer(c_int64_t), intent(in) :: settings(13), host(82)
       integer, intent(in) :: levels, n
@@ -84,11 +78,9 @@ contains
       integer, intent(out) :: field, column, level
       character(len=160), intent(out) :: cause
 
-      type(settings_t) :: chosen
-      type(host_t) :: described
       type(fault_t) :: fault
 
-      call survey_columns(transfer(settings, chosen), transfer(host, described), mass, wind, fault)
+      call survey_columns(as_settings(settings), as_host(host), mass, wind, fault)
       field = fault%field
       column = fault%column
       level = fault%level
@@ -98,20 +90,80 @@ contains
 
    subroutine coupled(settings, host, levels, host_levels, n, wind, dt, state, tendencies, fluxes)
       use blowsnow_drivers, only: step_coupled
-      use blowsnow_settings, only: settings_t
-      use blowsnow_views, only: host_t
       !f2py threadsafe
       integer(c_int64_t), intent(in) :: settings(13), host(82)
       integer, intent(in) :: levels, host_levels, n
       real(c_double), intent(in) :: wind(n), dt
-      real(c_double), intent(inout) :: state(levels, n, 2), tendencies(host_levels, n, 2), fluxes(n, 6)
+      real(c_double), intent(inout) :: state(levels, n, 2), tendencies(host_levels, n, 2), fluxes(n, 8)
 
-      type(settings_t) :: chosen
-      type(host_t) :: described
-
-      call step_coupled(transfer(settings, chosen), transfer(host, described), wind, dt, state(:, :, 1), state(:, :, 2), &
+      call step_coupled(as_settings(settings), as_host(host), wind, dt, state(:, :, 1), state(:, :, 2), &
                         tendencies(:, :, 1), tendencies(:, :, 2), fluxes)
    end subroutine coupled
+
+   subroutine reach(settings, host, m, columns, kept)
+      use blowsnow_parcels, only: levels_in_reach
+      integer(c_int64_t), intent(in) :: settings(13), host(82)
+      integer, intent(in) :: m, columns(m)
+      integer, intent(out) :: kept
+
+      kept = levels_in_reach(as_settings(settings), as_host(host), columns)
+   end subroutine reach
+
+   subroutine pack_parcel(host, m, edges, columns, air, surface, downward)
+      use blowsnow_parcels, only: pack_columns
+      !f2py threadsafe
+      integer(c_int64_t), intent(in) :: host(82)
+      integer, intent(in) :: m, edges, columns(m)
+      real(c_double), intent(inout) :: air(edges, 7, m), surface(m, 2)
+      logical, intent(out) :: downward(m)
+
+      call pack_columns(as_host(host), columns, air, surface, downward)
+   end subroutine pack_parcel
+
+   subroutine grid(settings, levels, height, edges)
+      use blowsnow_tracers, only: column_levels
+      integer(c_int64_t), intent(in) :: settings(13)
+      integer, intent(in) :: levels
+      real(c_double), intent(out) :: height(levels), edges(levels + 1)
+
+      call column_levels(as_settings(settings), height, edges)
+   end subroutine grid
+
+   subroutine to_tracers(settings, host, levels, host_levels, n, state, tracers)
+      use blowsnow_tracers, only: export_tracers
+      !f2py threadsafe
+      integer(c_int64_t), intent(in) :: settings(13), host(82)
+      integer, intent(in) :: levels, host_levels, n
+      real(c_double), intent(in) :: state(levels, n, 2)
+      real(c_double), intent(inout) :: tracers(host_levels, n, 2)
+
+      call export_tracers(as_settings(settings), as_host(host), state, tracers)
+   end subroutine to_tracers
+
+   subroutine from_tracers(settings, host, levels, host_levels, n, snow, particles, state, deficit)
+      use blowsnow_tracers, only: import_tracers
+      !f2py threadsafe
+      integer(c_int64_t), intent(in) :: settings(13), host(82)
+      integer, intent(in) :: levels, host_levels, n
+      real(c_double), intent(in) :: snow(host_levels, n), particles(host_levels, n)
+      real(c_double), intent(inout) :: state(levels, n, 2)
+      real(c_double), intent(out) :: deficit(n)
+
+      call import_tracers(as_settings(settings), as_host(host), snow, particles, state, deficit)
+   end subroutine from_tracers
+
+   subroutine repair(levels, n, state, deficit)
+      use blowsnow_tracers, only: repair_snow
+      integer, intent(in) :: levels, n
+      real(c_double), intent(inout) :: state(levels, n, 2)
+      real(c_double), intent(out) :: deficit(n)
+
+      integer :: column
+
+      do column = 1, n
+         call repair_snow(state(:, column, 1), state(:, column, 2), deficit(column))
+      end do
+   end subroutine repair
 
    subroutine lifts_snow(n, wind, temperature, prescribed, lifts)
       use bsk_saltation, only: wind_lifts_snow

@@ -75,6 +75,7 @@ module bsk_block
       real(dp) :: erosion(lanes) = 0       !< [kg m-2]
       real(dp) :: eastward(lanes) = 0      !< [kg m-1]
       real(dp) :: northward(lanes) = 0     !< [kg m-1]
+      real(dp) :: shallow(lanes) = 0       !< the part of the transport below level 1 [kg m-1]
    end type tally_t
 
 contains

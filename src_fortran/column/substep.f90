@@ -40,6 +40,7 @@ contains
          total%erosion = total%erosion + latest%erosion
          total%eastward = total%eastward + latest%eastward
          total%northward = total%northward + latest%northward
+         total%shallow = total%shallow + supplied*ground%shallow_transport*ground%step
       end do
 
       do k = 1, size(cells)

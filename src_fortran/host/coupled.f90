@@ -1,6 +1,7 @@
 !> One host step for the columns that are in an event.
 module bsk_coupled
-   use blowsnow_outputs, only: out_airborne, out_eastward, out_erosion, out_northward, out_sublimation, out_visibility
+   use blowsnow_outputs, only: out_airborne, out_eastward, out_erosion, out_northward, out_shallow_eastward, &
+                               out_shallow_northward, out_sublimation, out_visibility
    use blowsnow_processor, only: enter_kernel, leave_kernel, team_size
    use blowsnow_settings, only: settings_t, dp, unlimited_snow
    use blowsnow_views, only: host_t, is_given, locate, most_axes, read_value, runs_downward, snow_field, temperature_field
@@ -103,6 +104,8 @@ contains
                fluxes(column, out_erosion) = erosion_rate(total%erosion(i), ground%supply(i), dt)
                fluxes(column, out_eastward) = total%eastward(i)/dt
                fluxes(column, out_northward) = total%northward(i)/dt
+               fluxes(column, out_shallow_eastward) = total%shallow(i)*ground%eastward(i)/dt
+               fluxes(column, out_shallow_northward) = total%shallow(i)*ground%northward(i)/dt
                fluxes(column, out_airborne) = airborne(i)
                fluxes(column, out_visibility) = seen(i)
             end associate

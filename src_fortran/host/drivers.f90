@@ -22,7 +22,8 @@ contains
       count = max(1, ceiling(min(interval/settings%substep*(1 - 1.0e-12_dp), real(huge(count), dp))))
    end function substep_count
 
-   !> The second half of a coupled step; `wind` comes from the survey. The results must be zero on entry.
+   !> The second half of a coupled step; `wind` comes from the survey, and is negated for columns that another
+   !> rank runs. The results must be zero on entry.
    subroutine step_coupled(settings, host, wind, dt, mass, number, heating, moistening, fluxes)
       type(settings_t), intent(in) :: settings
       type(host_t), intent(in) :: host
@@ -34,7 +35,7 @@ contains
       integer :: column
 
       do column = 1, size(wind)
-         if (wind(column) > 0) cycle
+         if (abs(wind(column)) > 0) cycle
          fluxes(column, out_visibility) = clear_range
          airborne = sum(mass(:, column))
          if (airborne <= 0) cycle

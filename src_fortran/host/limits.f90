@@ -36,6 +36,10 @@ module blowsnow_limits
       limit_t("relative_humidity_ice", "", 0, 2.5_dp, 2.5_dp, 250, "is it in percent rather than a fraction?"), &
       limit_t("humidity_height", "m", 0.11_dp, 1000), &
       limit_t("duration", "s", 1.0e-6_dp, 3.2e7_dp), &
+      limit_t("snow_mixing_ratio", "kg kg-1", -0.01_dp, 10), &
+      limit_t("number_mixing_ratio", "kg-1", -1.0e10_dp, 1.0e14_dp), &
+      limit_t("mass", "kg m-2", -0.01_dp, 1000), &
+      limit_t("number", "m-2", -1.0e11_dp, 1.0e16_dp), &
       limit_t("substep", "s", 0.01_dp, 120), &
       limit_t("levels", "", 8, 512), &
       limit_t("threads", "", 1, 1024), &

@@ -20,6 +20,8 @@ module blowsnow_views
       integer(c_int64_t) :: strides(most_axes)   !< along the axes of columns, fastest first [bytes]
    end type view_t
 
+   type(view_t), parameter, public :: no_view = view_t(0, 0, 0, 0)
+
    type, bind(c), public :: host_t
       integer(c_int64_t) :: levels
       integer(c_int64_t) :: extents(most_axes)   !< of the axes of columns, fastest first

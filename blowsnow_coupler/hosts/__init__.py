@@ -1,0 +1,1 @@
+"""Adapters for Python frameworks. Each needs the extra of its name."""
