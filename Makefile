@@ -11,7 +11,7 @@ EXTRAS := $(if $(filter system,$(MPI)),mpi,mpich) test
 SOURCES := pyproject.toml meson.build meson.options \
 	$(shell find src_fortran blowsnow_coupler cases -name __pycache__ -prune -o -type f -print)
 
-.PHONY: demo test install lint test-checked test-install bench clean
+.PHONY: demo test install library lint test-checked test-install bench clean
 
 demo: install
 	@"$(BIN)/python" -m blowsnow_coupler.cases.demo
@@ -20,6 +20,12 @@ test: install
 	"$(BIN)/pytest" $(ARGS)
 
 install: $(VENV)/installed
+
+# The library for Fortran and C hosts. This only borrows meson from .venv; any meson does the same.
+PREFIX ?= $(CURDIR)/build/prefix
+library: $(VENV)/needs-$(MPI)
+	meson setup --reconfigure build/library --prefix="$(PREFIX)" --libdir=lib
+	meson install -C build/library
 
 lint: $(VENV)/needs-lint
 	"$(BIN)/ruff" check .
@@ -31,7 +37,7 @@ lint: $(VENV)/needs-lint
 test-checked: install
 	$(PIP) --no-deps --no-build-isolation --upgrade --target build/checked/site \
 		-Cbuild-dir=build/checked/meson -Csetup-args=-Dchecked=true .
-	PYTHONPATH="$(CURDIR)/build/checked/site" "$(BIN)/pytest" $(ARGS)
+	BLOWSNOW_CHECKED=1 PYTHONPATH="$(CURDIR)/build/checked/site" "$(BIN)/pytest" $(ARGS)
 
 # pip install from the last commit's git URL, its sdist and its wheel, each used outside the checkout.
 test-install: install

@@ -46,16 +46,17 @@ class Holding:
         if self.shape is not None:
             return self.state
         self._team.together(lambda: self.check_shape(shape))
+        size = math.prod(shape)
         if self._saved_shapes is None:
-            return self._team.together(lambda: np.zeros((2, math.prod(shape), self.state.shape[-1])))
+            return self._team.together(lambda: np.zeros((2, size, self.state.shape[-1])))
         ids, shapes = self._all_ids(shape), self._all_shapes(shape)
         rows = self._team.together(lambda: self._deal(ids, shapes) if self._team.rank == 0 else self._saved[1])
-        return np.ascontiguousarray(self._team.scatter(rows, math.prod(shape)).swapaxes(0, 1))
+        return np.ascontiguousarray(self._team.scatter(rows, size).swapaxes(0, 1))
 
     def check_shape(self, shape: Shape) -> None:
         """Refuse columns that are not the ones held. Local."""
         held = self.shape if self._ids is None else self._ids.shape
-        if held is not None and shape != held and (math.prod(shape) or math.prod(held)):
+        if held is not None and shape != held and not (0 in shape and 0 in held):
             raise InputError(
                 f"the columns have shape {shape}, but this Coupler holds the airborne snow of "
                 f"shape {held}; use one Coupler for each set of columns"
@@ -118,7 +119,7 @@ class Holding:
                 raise InputError("column_ids are not the ids in the restart file")
             return rows[np.searchsorted(saved_ids, ids)]
         saved = self._saved_shapes or []
-        if shapes != saved and len({each[1:] for each in shapes + saved if len(each) > 1 and math.prod(each)}) > 1:
+        if shapes != saved and len({each[1:] for each in shapes + saved if len(each) > 1 and 0 not in each}) > 1:
             raise InputError(
                 f"the restart file was saved from columns of shapes {saved[:4]}, and they are now {shapes[:4]}; "
                 "unless the domain is split along its first axis only, give column_ids when saving and loading"

@@ -44,10 +44,10 @@ class Team:
 
     def all_of(self, values: Sequence[Any] | NDArray[Any], dtype: type = np.int64) -> NDArray[Any]:
         """The same few numbers from every rank, as [rank, number]."""
-        mine = np.array(values, dtype=dtype)
+        mine: NDArray[Any] = np.array(values, dtype=dtype)
         if self.comm is None:
             return mine[None]
-        everyones = np.empty((self.size, mine.size), dtype=dtype)
+        everyones = np.empty((self.size, mine.size), dtype=mine.dtype)
         self.comm.Allgather(mine, everyones)
         return everyones
 

@@ -59,7 +59,8 @@ def plan(active: Counts, substeps: int, threads: int, rank: int) -> tuple[Counts
     # Lay the spare columns end to end beside the free places: a loan is where two ranks' stretches overlap.
     def overlap(own: Counts, others: Counts) -> Counts:
         end, ends = own[: rank + 1].sum(), np.cumsum(others)
-        return np.maximum(np.minimum(end, ends) - np.maximum(end - own[rank], ends - others), 0)
+        shared: Counts = np.minimum(end, ends) - np.maximum(end - own[rank], ends - others)
+        return shared.clip(min=0)
 
     return overlap(spare, room), overlap(room, spare)
 

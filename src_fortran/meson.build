@@ -6,18 +6,20 @@ openmp = dependency('openmp', language: 'fortran', required: false)
 x86 = host_machine.cpu_family() == 'x86_64' and fortran.get_id() == 'gcc'
 
 # No -ffast-math: it gives NaN here, and makes the whole process flush subnormals. These flags change no value;
-# they let GCC turn `merge` into vector selects and inline the small physics routines.
+# they let GCC turn `merge` into vector selects and inline the small physics routines. The last two stop it from
+# unrolling loops over lanes before it vectorises them, which leaves some lanes scalar and is twice as slow.
 fortran_args = fortran.get_supported_arguments(
   '-fno-trapping-math',
   '-fno-math-errno',
   '-fno-semantic-interposition',
   '-ffree-line-length-none',
   '-frecursive',
-  '-fstack-arrays',
   '-finline-limit=1000',
   '-fno-loop-unroll-and-jam',
   '--param=max-completely-peel-times=4',
 )
+# Only for code whose arrays are the size of a column. Elsewhere they may be the size of a domain.
+scratch_on_stack = fortran.get_supported_arguments('-fstack-arrays')
 c_args = []
 if get_option('checked')
   fortran_args += ['-O1', '-g', '-fcheck=bounds,do,mem,pointer', '-ftrapping-math']
@@ -90,7 +92,7 @@ foreach set, flags : instruction_sets
     builds += static_library(
       f'blowsnow_@name@',
       joined,
-      fortran_args: fortran_args + flags,
+      fortran_args: fortran_args + scratch_on_stack + flags,
       link_with: shared,
       dependencies: openmp,
       pic: true,
@@ -98,16 +100,17 @@ foreach set, flags : instruction_sets
   endforeach
 endforeach
 
-front = static_library(
-  'blowsnow_front',
-  'host/checks.f90',
-  'host/dispatch.F90',
-  'host/drivers.f90',
-  'host/parcels.f90',
-  'host/survey.f90',
-  'host/tracers.f90',
-  fortran_args: fortran_args + (x86 ? ['-DBLOWSNOW_X86'] : []),
-  link_with: builds + shared,
-  dependencies: openmp,
-  pic: true,
-)
+libraries = builds + shared
+foreach name, part : {
+  'columns': [['host/checks.f90', 'host/parcels.f90', 'host/survey.f90', 'host/tracers.f90'], scratch_on_stack],
+  'drivers': [['host/dispatch.F90', 'host/drivers.f90'], x86 ? ['-DBLOWSNOW_X86'] : []],
+}
+  libraries += static_library(
+    f'blowsnow_@name@',
+    part[0],
+    fortran_args: fortran_args + part[1],
+    link_with: builds + shared,
+    dependencies: openmp,
+    pic: true,
+  )
+endforeach

@@ -21,7 +21,7 @@ py.extension_module(
   ['unpack.f90', 'python.f90', wrappers, fortranobject],
   c_args: ['-I' + numpy_paths[0], '-I' + numpy_paths[1]],
   fortran_args: fortran_args,
-  link_with: [front, shared] + builds,
+  link_with: libraries,
   link_language: 'fortran',
   dependencies: openmp,
   override_options: ['fortran_std=none'],

@@ -4,9 +4,8 @@ blowsnow = library(
   'blowsnow.f90',
   'native_step.f90',
   '../bindings/c.f90',
-  # Stack arrays are for the kernels' small scratch; these files handle a host's whole arrays.
-  fortran_args: fortran_args + fortran.get_supported_arguments('-fno-stack-arrays'),
-  link_whole: [front, shared] + builds,
+  fortran_args: fortran_args,
+  link_whole: libraries,
   link_language: 'fortran',
   dependencies: openmp,
   version: meson.project_version(),

@@ -76,6 +76,12 @@ def test_inputs_are_never_written():
     assert (snow == 1e-3).all()
 
 
+def test_millions_of_columns_do_not_overflow_the_stack():
+    air = atmosphere(2, edges=np.array([0, 50.0]))
+    wide = replace(air, eastward_wind=np.broadcast_to(air.eastward_wind, (2_500_000, 1)))
+    assert not bs.Coupler(options=bs.Options(levels=8)).step(wide, dt=60).active.any()
+
+
 def test_no_columns():
     assert two_steps(varied((0, 3))).temperature_tendency.shape == (0, 3, 14)
 

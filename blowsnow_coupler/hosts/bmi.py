@@ -1,0 +1,239 @@
+"""The stand-alone column behind the Basic Model Interface, for hydrological frameworks."""
+
+import math
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from bmipy import Bmi
+from numpy.typing import NDArray
+
+from ..checks import LIMITS, as_floats, checked_number
+from ..errors import InputError
+from ..native import Floats
+from ..series import RESTORE_INTERVAL
+from ..settings_file import options_from, read_settings
+from ..standalone import CARRIED, FORCING, TOTALS, advance, checked_weather
+
+__all__ = ["BlowingSnowBmi"]
+
+FORMAT_VERSION = 1
+
+
+class _Variable(NamedTuple):
+    field: str
+    units: str
+    start: float = 0.0
+
+
+_INPUTS = {
+    "land_surface_wind__speed": _Variable("wind_speed", "m s-1"),
+    "land_surface_air__temperature": _Variable("temperature", "K", 273.15),
+    "land_surface_air_water~vapor__ice_relative_saturation": _Variable("relative_humidity_ice", "1", 1.0),
+    "land_surface_air__pressure": _Variable("pressure", "Pa", 1e5),
+    "snowpack__mass-per-area_density": _Variable(
+        "snow_water_equivalent", "kg m-2", LIMITS["snow_water_equivalent"].highest
+    ),
+}
+# Means over the last step.
+_FLUXES = {
+    "snow~blowing_sublimation__mass_flux": _Variable("sublimation", "kg m-2 s-1"),
+    "snowpack_wind-erosion__mass_flux": _Variable("erosion", "kg m-2 s-1"),
+    "snow~blowing__z_integral_of_mass_flux": _Variable("transport", "kg m-1 s-1"),
+}
+_STATES = {
+    "snow~blowing__mass-per-area_density": _Variable("airborne_mass", "kg m-2"),
+    "land_surface_air__visibility": _Variable("visibility", "m", 25_000.0),
+}
+_VARIABLES = _INPUTS | _FLUXES | _STATES
+_DEFAULTS: dict[str, Any] = {
+    "shape": [1],
+    "spacing": None,
+    "origin": None,
+    "time_step": 1800.0,
+    "end_time": 3.2e9,
+    "humidity_height": 2.0,
+    "options": {},
+}
+
+
+class BlowingSnowBmi(Bmi):
+    """A uniform grid of independent columns, which step as the records of `run_series` do."""
+
+    def initialize(self, config_file: str) -> None:
+        """Start from a TOML file; see docs/coupling.md."""
+        settings = _DEFAULTS | read_settings(Path(config_file), version=FORMAT_VERSION, keys=_DEFAULTS)
+        shape = settings["shape"]
+        if not (isinstance(shape, list) and len(shape) in (1, 2) and all(type(n) is int and n > 0 for n in shape)):
+            raise InputError(f"shape is {shape!r}; it must be [columns] or [rows, columns]")
+        self._shape = tuple(shape)
+        self._spacing = _per_axis("spacing", settings["spacing"], len(shape), 1.0)
+        self._origin = _per_axis("origin", settings["origin"], len(shape), 0.0)
+        self._options = options_from(settings["options"], config_file)
+        self._time_step = checked_number("time_step", settings["time_step"], "duration")
+        self._humidity_height = checked_number("humidity_height", settings["humidity_height"])
+        self._end_time = _per_axis("end_time", [settings["end_time"]], 1, 0.0)[0]
+        self._time = 0.0
+        size = math.prod(shape)
+        self._values = {name: np.full(size, variable.start) for name, variable in _VARIABLES.items()}
+        self._carried = np.zeros((len(CARRIED), size, self._options.levels))
+        self._since_restored = np.zeros(size)
+
+    def update(self) -> None:
+        """Advance by one time step."""
+        self.update_until(self._time + self._time_step)
+
+    def update_until(self, time: float) -> None:
+        """Advance under the present inputs. Fluxes are means over the whole advance."""
+        if time == self._time:
+            return
+        span = checked_number("the time to advance", float(time) - self._time, "duration")
+        inputs: dict[str, Any] = {variable.field: self._values[name] for name, variable in _INPUTS.items()}
+        weather = checked_weather(**inputs, humidity_height=self._humidity_height, duration=span)
+        forcing = np.stack(np.broadcast_arrays(*weather.values()))
+        left = forcing[FORCING.index("duration")].copy()
+        totals = {name: np.zeros(left.size) for name in TOTALS}
+        while (going := np.flatnonzero(left > 1e-6)).size:
+            left[going] -= self._advance_piece(forcing, going, left[going], totals)
+        for name, variable in (_FLUXES | _STATES).items():
+            self._values[name][:] = totals[variable.field] / (span if name in _FLUXES else 1)
+        self._time = float(time)
+
+    def _advance_piece(
+        self, forcing: Floats, going: NDArray[np.intp], left: Floats, totals: dict[str, Floats]
+    ) -> Floats:
+        """Run each column up to the next restoring of its air, at most; return how long that was."""
+        now, carried = forcing.take(going, axis=1), self._carried.take(going, axis=1)
+        since = self._since_restored[going]
+        now[FORCING.index("duration")] = piece = np.minimum(left, RESTORE_INTERVAL - since)
+        now[FORCING.index("snow_water_equivalent")] -= totals["erosion"][going]
+        carried[CARRIED.index("warming") :, since == 0] = 0.0
+        result = dict(zip(TOTALS, advance(self._options, now, carried=carried)[0][..., 0], strict=True))
+        for variable in _FLUXES.values():
+            totals[variable.field][going] += result[variable.field]
+        for variable in _STATES.values():
+            totals[variable.field][going] = result[variable.field]
+        self._carried[:, going] = carried
+        continuing = (result["active"] > 0) & (since + piece < RESTORE_INTERVAL - 1e-6)
+        self._since_restored[going] = np.where(continuing, since + piece, 0.0)
+        return piece
+
+    def finalize(self) -> None:
+        """Release the arrays."""
+        self._values, self._carried = {}, np.zeros((len(CARRIED), 0, 0))
+
+    def get_component_name(self) -> str:
+        return "blowsnow-coupler"
+
+    def get_input_item_count(self) -> int:
+        return len(_INPUTS)
+
+    def get_output_item_count(self) -> int:
+        return len(self.get_output_var_names())
+
+    def get_input_var_names(self) -> tuple[str, ...]:  # type: ignore[override]
+        return tuple(_INPUTS)
+
+    def get_output_var_names(self) -> tuple[str, ...]:  # type: ignore[override]
+        return (*_FLUXES, *_STATES)
+
+    def get_var_grid(self, name: str) -> int:
+        _variable(name)
+        return 0
+
+    def get_var_type(self, name: str) -> str:
+        return str(self.get_value_ptr(name).dtype)
+
+    def get_var_units(self, name: str) -> str:
+        return _variable(name).units
+
+    def get_var_itemsize(self, name: str) -> int:
+        return self.get_value_ptr(name).itemsize
+
+    def get_var_nbytes(self, name: str) -> int:
+        return self.get_value_ptr(name).nbytes
+
+    def get_var_location(self, name: str) -> str:
+        _variable(name)
+        return "node"
+
+    def get_current_time(self) -> float:
+        return self._time
+
+    def get_start_time(self) -> float:
+        return 0.0
+
+    def get_end_time(self) -> float:
+        return self._end_time
+
+    def get_time_units(self) -> str:
+        return "s"
+
+    def get_time_step(self) -> float:
+        return self._time_step
+
+    def get_value_ptr(self, name: str) -> NDArray[Any]:
+        _variable(name)
+        return self._values[name]
+
+    def get_value(self, name: str, dest: NDArray[Any]) -> NDArray[Any]:
+        dest[...] = self.get_value_ptr(name).reshape(dest.shape)
+        return dest
+
+    def get_value_at_indices(self, name: str, dest: NDArray[Any], inds: NDArray[np.int_]) -> NDArray[Any]:
+        dest[...] = self.get_value_ptr(name)[inds]
+        return dest
+
+    def set_value(self, name: str, src: NDArray[Any]) -> None:
+        self.set_value_at_indices(name, np.arange(self.get_grid_size(0)), src)
+
+    def set_value_at_indices(self, name: str, inds: NDArray[np.int_], src: NDArray[Any]) -> None:
+        values = self.get_value_ptr(name)
+        if name not in _INPUTS:
+            raise InputError(f"{name} is an output; the inputs are {', '.join(_INPUTS)}")
+        if np.size(src) not in (1, np.size(inds)):
+            raise InputError(f"{name} needs {np.size(inds)} values, not {np.size(src)}")
+        values[inds] = as_floats(name, src).ravel()
+
+    def get_grid_rank(self, grid: int) -> int:
+        return len(self._shape)
+
+    def get_grid_size(self, grid: int) -> int:
+        return math.prod(self._shape)
+
+    def get_grid_node_count(self, grid: int) -> int:
+        return self.get_grid_size(grid)
+
+    def get_grid_type(self, grid: int) -> str:
+        return "uniform_rectilinear"
+
+    def get_grid_shape(self, grid: int, shape: NDArray[np.int_]) -> NDArray[np.int_]:
+        shape[:] = self._shape
+        return shape
+
+    def get_grid_spacing(self, grid: int, spacing: Floats) -> Floats:
+        spacing[:] = self._spacing
+        return spacing
+
+    def get_grid_origin(self, grid: int, origin: Floats) -> Floats:
+        origin[:] = self._origin
+        return origin
+
+    def _other_grids(self, *_: Any, **__: Any) -> Any:
+        raise NotImplementedError("the BMI does not define this for a uniform rectilinear grid")
+
+    get_grid_x = get_grid_y = get_grid_z = get_grid_edge_count = get_grid_face_count = _other_grids
+    get_grid_edge_nodes = get_grid_face_edges = get_grid_face_nodes = get_grid_nodes_per_face = _other_grids
+
+
+def _variable(name: str) -> _Variable:
+    if name not in _VARIABLES:
+        raise InputError(f"there is no variable {name!r}; the variables are {', '.join(_VARIABLES)}")
+    return _VARIABLES[name]
+
+
+def _per_axis(name: str, given: Any, axes: int, default: float) -> list[float]:
+    values = as_floats(name, [default] * axes if given is None else given)
+    if values.shape != (axes,) or not np.isfinite(values).all():
+        raise InputError(f"{name} is {given!r}; it must be {axes} finite numbers, one an axis")
+    return [float(value) for value in values]
