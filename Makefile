@@ -11,10 +11,12 @@ EXTRAS := $(if $(filter system,$(MPI)),mpi,mpich) test
 SOURCES := pyproject.toml meson.build meson.options \
 	$(shell find src_fortran blowsnow_coupler cases -name __pycache__ -prune -o -type f -print)
 
-.PHONY: demo test install library lint test-checked test-install bench clean
+.PHONY: demo test install library lint test-checked test-install bench bench-growth bench-ranks clean
 
 demo: install
-	@"$(BIN)/python" -m blowsnow_coupler.cases.demo
+	"$(BIN)/blowsnow" case ground-blizzard --quick --resume -o build/demo
+	@echo
+	@"$(BIN)/python" -P -m blowsnow_coupler.cases.storm
 
 test: install
 	"$(BIN)/pytest" $(ARGS)
@@ -45,6 +47,12 @@ test-install: install
 
 bench: install
 	"$(BIN)/python" benchmarks/speed.py $(ARGS)
+
+bench-growth: install
+	"$(BIN)/python" benchmarks/growth.py $(ARGS)
+
+bench-ranks: install
+	mpiexec -n 2 "$(BIN)/python" benchmarks/ranks.py
 
 clean:
 	rm -rf build dist $(VENV)/installed

@@ -10,6 +10,7 @@ from pkgutil import extend_path
 __path__ = extend_path(__path__, __name__)
 
 from .advection import SnowState, Tracers
+from .air import saturation_humidity
 from .column import ColumnHistory, ColumnResult, run_column
 from .coupler import Coupler, StepResult
 from .errors import InputError
@@ -36,4 +37,5 @@ __all__ = [
     "instruction_set",
     "run_column",
     "run_series",
+    "saturation_humidity",
 ]

@@ -6,6 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+# GNU OpenMP reads this as it loads. By default its idle threads spin for milliseconds after each call, which on a
+# busy machine makes short calls tens of times slower than on one thread.
+_briefly = {} if {"OMP_WAIT_POLICY", "GOMP_SPINCOUNT"} & os.environ.keys() else {"GOMP_SPINCOUNT": "1000"}
+os.environ.update(_briefly)
 try:
     from ._kernels import kernels
 except ImportError as error:
@@ -13,6 +17,9 @@ except ImportError as error:
         f"blowsnow_coupler cannot load its compiled kernels ({error}). "
         "Build them with `make install` or `pip install .`; there is no Python fallback."
     ) from error
+finally:
+    for _name in _briefly:
+        del os.environ[_name]
 
 __all__ = ["INSTRUCTION_SETS", "Floats", "instruction_set", "kernels", "process"]
 

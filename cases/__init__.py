@@ -1,1 +1,1 @@
-"""Worked examples, installed with the package. They use only its public interface."""
+"""Worked examples, installed with the package. They call the model through its public interface alone."""

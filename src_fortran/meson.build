@@ -6,7 +6,8 @@ openmp = dependency('openmp', language: 'fortran', required: false)
 x86 = host_machine.cpu_family() == 'x86_64' and fortran.get_id() == 'gcc'
 
 # No -ffast-math: it gives NaN here, and makes the whole process flush subnormals. These flags change no value;
-# they let GCC turn `merge` into vector selects and inline the small physics routines. The last two stop it from
+# they let GCC turn `merge` into vector selects and inline the small physics routines. Short copies stay inline rather
+# than become calls to memmove. The last two stop it from
 # unrolling loops over lanes before it vectorises them, which leaves some lanes scalar and is twice as slow.
 fortran_args = fortran.get_supported_arguments(
   '-fno-trapping-math',
@@ -14,6 +15,7 @@ fortran_args = fortran.get_supported_arguments(
   '-fno-semantic-interposition',
   '-ffree-line-length-none',
   '-frecursive',
+  '-fno-tree-loop-distribute-patterns',
   '-finline-limit=1000',
   '-fno-loop-unroll-and-jam',
   '--param=max-completely-peel-times=4',

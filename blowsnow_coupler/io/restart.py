@@ -12,6 +12,7 @@ from ..errors import InputError
 from ..native import Floats, kernels
 from ..options import Options, kernel_settings
 from .netcdf import new_dataset
+from .stored import stored_dataset
 
 KIND = "blowsnow-restart"
 FORMAT_VERSION = 1
@@ -53,27 +54,11 @@ def write_restart(path: Path, restart: Restart) -> None:
 
 def read_restart(path: Path) -> Restart:
     """Read and check a file of this or any earlier format version."""
-    from netCDF4 import Dataset
-
-    if not path.is_file():
-        raise InputError(f"there is no restart file {path}")
-    try:
-        with Dataset(path) as dataset:
-            about = {name: dataset.getncattr(name) for name in dataset.ncattrs()}
-            if about.get("format") != KIND:
-                raise InputError("it is netCDF, but not a blowsnow restart file")
-            if about["format_version"] > FORMAT_VERSION:
-                raise InputError(f"it has format version {about['format_version']}; upgrade blowsnow-coupler")
-            options = Options(**json.loads(about["options"]))
-            shapes = json.loads(about["column_shapes"])
-            ids = np.asarray(dataset["column"][:], dtype=np.int64)
-            state = np.stack([checked(name, dataset[name][:]) for name in _MOMENTS], axis=1)
+    with stored_dataset(path, kind=KIND, version=FORMAT_VERSION) as dataset:
+        options = Options(**json.loads(dataset.getncattr("options")))
+        shapes = json.loads(dataset.getncattr("column_shapes"))
+        ids = np.asarray(dataset["column"][:], dtype=np.int64)
+        state = np.stack([checked(name, dataset[name][:]) for name in _MOMENTS], axis=1)
         if state.shape != (ids.size, 2, options.levels) or (state < 0).any() or (np.diff(ids) <= 0).any():
             raise InputError("its snow does not fit its options and its column ids")
-    except InputError as error:
-        raise InputError(f"cannot restart from {path}: {error}") from None
-    except (OSError, RuntimeError, LookupError, AttributeError, TypeError, ValueError) as error:
-        raise InputError(
-            f"cannot restart from {path}: it is truncated, damaged or not a restart file ({error})"
-        ) from None
     return Restart(options, ids, state, None if shapes is None else [tuple(shape) for shape in shapes])

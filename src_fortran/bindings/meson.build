@@ -4,12 +4,14 @@ numpy_paths = run_command(
   check: true,
 ).stdout().strip().splitlines()
 
+# Without the kind map, f2py takes c_double for float and says nothing.
+f2py = [py, '-m', 'numpy.f2py', '--f2cmap', files('kinds.f2cmap'), '--lower', '--quiet', '--build-dir', '@OUTDIR@']
+f2py_c_args = ['-I' + numpy_paths[0], '-I' + numpy_paths[1]]
+
 wrappers = custom_target(
-  'f2py wrappers',
-  input: ['python.f90', 'kinds.f2cmap'],
+  input: 'python.f90',
   output: ['_kernelsmodule.c', '_kernels-f2pywrappers2.f90'],
-  command: [py, '-m', 'numpy.f2py', '@INPUT0@', '--f2cmap', '@INPUT1@', '-m', '_kernels', '--lower', '--quiet']
-  + ['--build-dir', '@OUTDIR@'],
+  command: f2py + ['-m', '_kernels', '@INPUT@'],
 )
 
 # Copied, because meson refuses sources and include directories that are inside the project by absolute path,
@@ -19,7 +21,7 @@ fortranobject = fs.copyfile(numpy_paths[1] / 'fortranobject.c')
 py.extension_module(
   '_kernels',
   ['unpack.f90', 'python.f90', wrappers, fortranobject],
-  c_args: ['-I' + numpy_paths[0], '-I' + numpy_paths[1]],
+  c_args: f2py_c_args,
   fortran_args: fortran_args,
   link_with: libraries,
   link_language: 'fortran',

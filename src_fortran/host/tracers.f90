@@ -17,6 +17,7 @@ module blowsnow_tracers
       integer :: pieces
       integer, allocatable :: cell(:), layer(:)
       real(dp), allocatable :: depth(:)      !< [m]
+      real(dp), allocatable :: share(:)      !< of its cell
       real(dp), allocatable :: air_mass(:)   !< of each layer [kg m-2]
       logical :: downward
    end type overlap_t
@@ -67,7 +68,7 @@ contains
             if (all(state(:, column, 1) <= 0)) cycle
             call find_overlap(settings, host, column, edges, overlap)
             do moment = 1, 2
-               amounts = in_layers(overlap, edges, state(:, column, moment))/overlap%air_mass
+               amounts = in_layers(overlap, state(:, column, moment))/overlap%air_mass
                tracers(:, column, moment) = oriented(amounts, overlap%downward)
             end do
          end do
@@ -99,7 +100,7 @@ contains
          integer, intent(in) :: from, to
 
          type(overlap_t) :: overlap
-         real(dp) :: new(host%levels, 2), old(host%levels, 2), reach(host%levels), cells(settings%levels), piece
+         real(dp) :: new(host%levels, 2), old(host%levels, 2), reach(host%levels), gain(host%levels), cells(settings%levels)
          logical :: shaped(host%levels)
          integer :: column, moment, i, top
 
@@ -113,21 +114,17 @@ contains
             new(:, 1) = overlap%air_mass*oriented(snow(:, column), overlap%downward)
             new(:, 2) = overlap%air_mass*oriented(number(:, column), overlap%downward)
             call repair_snow(new(:, 1), new(:, 2), deficit(column))
-            old(:, 1) = in_layers(overlap, edges, state(:, column, 1))
-            old(:, 2) = in_layers(overlap, edges, state(:, column, 2))
+            old(:, 1) = in_layers(overlap, state(:, column, 1))
+            old(:, 2) = in_layers(overlap, state(:, column, 2))
             shaped = old(:, 1) > 1.0e-3_dp*new(:, 1) .and. old(:, 2) > 0
-            reach = in_layers(overlap, edges, edges(1:) - edges(:settings%levels - 1))
+            reach = in_layers(overlap, edges(1:) - edges(:settings%levels - 1))
             top = overlap%layer(overlap%pieces)
             do moment = 1, 2
+               gain = new(:, moment)/max(merge(old(:, moment), reach, shaped), 1.0e-200_dp)
                cells = 0
                do i = 1, overlap%pieces
                   associate (k => overlap%cell(i), j => overlap%layer(i))
-                     if (shaped(j)) then
-                        piece = state(k, column, moment)*overlap%depth(i)/((edges(k) - edges(k - 1))*old(j, moment))
-                     else
-                        piece = overlap%depth(i)/reach(j)
-                     end if
-                     cells(k) = cells(k) + piece*new(j, moment)
+                     cells(k) = cells(k) + gain(j)*merge(state(k, column, moment)*overlap%share(i), overlap%depth(i), shaped(j))
                   end associate
                end do
                cells(1) = cells(1) + sum(new(:overlap%layer(1) - 1, moment))
@@ -175,7 +172,7 @@ contains
       levels = int(host%levels)
       if (.not. allocated(overlap%cell)) then
          allocate (overlap%cell(levels + size(edges)), overlap%layer(levels + size(edges)))
-         allocate (overlap%depth(levels + size(edges)))
+         allocate (overlap%depth(levels + size(edges)), overlap%share(levels + size(edges)))
       end if
       place = locate(host, column)
       overlap%downward = runs_downward(host, place)
@@ -196,6 +193,7 @@ contains
             overlap%cell(overlap%pieces) = k
             overlap%layer(overlap%pieces) = j
             overlap%depth(overlap%pieces) = top - bottom
+            overlap%share(overlap%pieces) = (top - bottom)/(edges(k) - edges(k - 1))
             bottom = top
             if (top >= edges(k)) k = k + 1
             if (k > settings%levels) return
@@ -204,9 +202,9 @@ contains
    end subroutine find_overlap
 
    !> Amounts in the column's cells, summed into the host's layers.
-   pure function in_layers(overlap, edges, amounts) result(sums)
+   pure function in_layers(overlap, amounts) result(sums)
       type(overlap_t), intent(in) :: overlap
-      real(dp), intent(in) :: edges(0:), amounts(:)
+      real(dp), intent(in) :: amounts(:)
       real(dp) :: sums(size(overlap%air_mass))
 
       integer :: i
@@ -214,7 +212,7 @@ contains
       sums = 0
       do i = 1, overlap%pieces
          associate (k => overlap%cell(i), j => overlap%layer(i))
-            sums(j) = sums(j) + amounts(k)*overlap%depth(i)/(edges(k) - edges(k - 1))
+            sums(j) = sums(j) + amounts(k)*overlap%share(i)
          end associate
       end do
    end function in_layers

@@ -114,8 +114,11 @@ contains
       real(c_double), pointer, contiguous :: wide(:)
       real(c_float), pointer, contiguous :: narrow(:)
       integer(c_intptr_t) :: address, stride, span, first
-      integer :: k
 
+      if (view%level_stride == 0) then
+         values = read_value(view, place, 1)
+         return
+      end if
       address = column_start(view, place)
       stride = int(view%level_stride, c_intptr_t)
       if (downward) then
@@ -129,14 +132,33 @@ contains
       first = merge(span, 1_c_intptr_t, stride < 0)
       if (view%bytes == 8) then
          call c_f_pointer(transfer(address, c_null_ptr), wide, [span])
-         do k = 1, size(values)
-            values(k) = wide(first + (k - 1)*stride)
-         end do
+         call gather_wide(wide)
       else
          call c_f_pointer(transfer(address, c_null_ptr), narrow, [span])
-         do k = 1, size(values)
-            values(k) = narrow(first + (k - 1)*stride)
-         end do
+         call gather_narrow(narrow)
       end if
+
+   contains
+
+      ! As plain arrays rather than pointers, and with the common stride spelled out, these loops vectorise.
+      subroutine gather_wide(source)
+         real(c_double), intent(in) :: source(span)
+
+         if (stride == 1) then
+            values = source
+         else
+            values = source(first:first + (size(values) - 1)*stride:stride)
+         end if
+      end subroutine gather_wide
+
+      subroutine gather_narrow(source)
+         real(c_float), intent(in) :: source(span)
+
+         if (stride == 1) then
+            values = source
+         else
+            values = source(first:first + (size(values) - 1)*stride:stride)
+         end if
+      end subroutine gather_narrow
    end subroutine read_levels
 end module blowsnow_views

@@ -1,1 +1,0 @@
-"""A small coupled blizzard and a stand-alone storm, on made-up weather."""

@@ -1,0 +1,23 @@
+"""The f2py extensions, one for each instruction set: see dynamics.f90. Arrays are in Fortran order."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+_Floats = NDArray[np.float64]
+
+class dynamics:
+    @staticmethod
+    def advect(
+        threads: int,
+        open_top: int,
+        old: _Floats,
+        new: _Floats,
+        east: _Floats,
+        north: _Floats,
+        up: _Floats,
+        mass: _Floats,
+    ) -> _Floats: ...
+    @staticmethod
+    def mix(
+        threads: int, field: _Floats, exchange: _Floats, mass: _Floats, skin: _Floats, most: _Floats
+    ) -> _Floats: ...

@@ -1,0 +1,58 @@
+"""The grid, and this rank's strip of it. Arrays are [row, column, level]; rows run north."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from blowsnow_coupler import InputError
+from blowsnow_coupler.launcher import thread_share
+from blowsnow_coupler.native import Floats
+from blowsnow_coupler.parallel import Team
+
+from .settings import Settings
+
+if TYPE_CHECKING:
+    from mpi4py.MPI import Intracomm
+
+HALO = 2
+INSIDE = np.s_[HALO:-HALO, HALO:-HALO]
+
+
+class Domain:
+    """A square of columns with the site in its middle, split into strips of rows."""
+
+    def __init__(self, settings: Settings, comm: "Intracomm | None") -> None:
+        self.comm, self.team = comm, Team(comm)
+        self.size: int = settings.grid.columns
+        self.spacing: float = settings.grid.spacing_km * 1e3
+        rank, ranks = self.team.rank, self.team.size
+        if self.size < HALO * ranks:
+            raise InputError(f"{self.size} rows are too few for {ranks} ranks; each needs {HALO}")
+        self.rows = slice(self.size * rank // ranks, self.size * (rank + 1) // ranks)
+        self.shape = (self.rows.stop - self.rows.start, self.size)
+        self.threads = settings.options.threads or (0 if comm is None else thread_share(comm))
+
+        middle = self.size // 2
+        haloed = (np.arange(-HALO, self.size + HALO) - middle) * self.spacing
+        self.axis = haloed[HALO:-HALO]
+        """Distance of the columns east, and of the rows north, of the site [m]."""
+        self.east, self.north = np.meshgrid(haloed, haloed[self.rows.start : self.rows.stop + 2 * HALO])
+        self.site = (middle - self.rows.start, middle) if self.rows.start <= middle < self.rows.stop else None
+        """The site's place in this strip, if it lies here."""
+        self.on_edge = (rank == 0, rank == ranks - 1)
+        """Whether the strip reaches the southern and the northern boundary."""
+
+    def haloed(self, *levels: int) -> Floats:
+        """Zeros for the strip and its halo."""
+        return np.zeros((*self.east.shape, *levels))
+
+    def exchange(self, field: Floats) -> None:
+        """Fill the halo rows from the neighbouring strips. At the domain's edge they keep their inflow values."""
+        if self.comm is None:
+            return
+        from mpi4py import MPI
+
+        south = MPI.PROC_NULL if self.on_edge[0] else self.team.rank - 1
+        north = MPI.PROC_NULL if self.on_edge[1] else self.team.rank + 1
+        self.comm.Sendrecv(field[HALO : 2 * HALO], south, recvbuf=field[-HALO:], source=north)
+        self.comm.Sendrecv(field[-2 * HALO : -HALO], north, recvbuf=field[:HALO], source=south)

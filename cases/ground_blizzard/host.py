@@ -1,0 +1,211 @@
+"""A small kinematic host: it advects, mixes and keeps a snowpack. `CoupledHost` adds blowing snow."""
+
+from dataclasses import replace
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+import blowsnow_coupler as bs
+from blowsnow_coupler.native import Floats
+
+from .domain import INSIDE, Domain
+from .settings import Settings
+from .weather import FREEZING, Column, Flow
+
+if TYPE_CHECKING:
+    from ._dynamics import dynamics
+else:
+    dynamics = import_module(f"._dynamics_{bs.instruction_set()}", __package__).dynamics
+
+_STEFAN_BOLTZMANN = 5.67e-8
+_VAPOUR_GAS_CONSTANT = 461.5
+
+
+class Host:
+    """The uncoupled experiment. `maps` holds the surface fields and the running totals, per m2."""
+
+    def __init__(self, settings: Settings, domain: Domain, column: Column) -> None:
+        self.settings, self.domain, self.column = settings, domain, column
+        self.dt: float = settings.time.step_s
+        levels = column.height.size
+        # Each field has a twin to advect into. Their halos keep the starting profile, which is what flows in.
+        self.theta, self._next_theta = (domain.haloed(levels) + column.theta for _ in range(2))
+        self.humidity, self._next_humidity = (domain.haloed(levels) + column.humidity for _ in range(2))
+        self.maps = {name: np.zeros(domain.shape) for name in ("outflow", "sensible_heat", "surface_sublimation")}
+        self.maps["snowpack"] = np.full(domain.shape, settings.surface.snow_mm)
+        self.maps["skin_temperature"] = np.full(domain.shape, column.theta[0])
+
+    def arrays(self) -> dict[str, Floats]:
+        """All that a checkpoint must hold, as views."""
+        return {"theta": self.theta[INSIDE], "humidity": self.humidity[INSIDE], **self.maps}
+
+    def restore(self, arrays: dict[str, Floats]) -> None:
+        """Continue from `arrays`."""
+        for name, view in Host.arrays(self).items():
+            view[...] = arrays[name]
+
+    def water(self) -> Floats:
+        """Vapour, snowpack and what has left the domain [kg m-2]."""
+        vapour: Floats = (self.humidity[INSIDE] * self.column.mass).sum(axis=-1)
+        vapour += self.maps["snowpack"] + self.maps["outflow"]
+        return vapour
+
+    def temperature(self, levels: int | None = None) -> Floats:
+        """Of the lowest levels [K]."""
+        return self.theta[INSIDE][..., :levels] * self.column.exner[:levels]
+
+    def set_weather(self, flow: Flow) -> None:
+        """Start a half hour. The synoptic pressure shifts the whole low column, leaving its layers' masses alone."""
+        self.flow, low = flow, self.column.low
+        shift = (flow.sea_level_pressure - self.column.surface_pressure)[..., None]
+        self.pressure = self.column.pressure[:low] + shift
+        self.interface_pressure = self.column.interface_pressure[: low + 1] + shift
+
+    def step(self) -> None:
+        """Advect, then mix."""
+        self._advect(self.theta, self._next_theta, self.flow.courant)
+        self.maps["outflow"] += self._advect(self.humidity, self._next_humidity, self.flow.courant)
+        self.theta, self._next_theta = self._next_theta, self.theta
+        self.humidity, self._next_humidity = self._next_humidity, self.humidity
+        self._mix()
+
+    def radiate_and_precipitate(self, interval: float) -> None:
+        """The slow physics: the troposphere cools, and vapour above ice saturation falls out as diamond dust."""
+        air, options, column, low = self.settings.air, self.settings.options, self.column, self.column.low
+        cooling = air.radiative_cooling_k_day * interval / 86_400 * (column.height < air.tropopause_m)
+        self.theta[INSIDE] -= cooling / column.exner
+        temperature, humidity = self.temperature(low), self.humidity[INSIDE][..., :low]
+        saturation = bs.saturation_humidity(temperature, self.pressure)
+        warming = options.latent_heat / options.heat_capacity
+        excess = np.maximum(humidity - saturation, 0) / (1 + warming * self._slope(saturation, temperature))
+        humidity -= excess
+        self.theta[INSIDE][..., :low] += warming * excess / column.exner[:low]
+        self.maps["snowpack"] += (excess * column.mass[:low]).sum(axis=-1)
+
+    def _advect(self, old: Floats, new: Floats, courant: list[Floats], *, open_top: bool = True) -> Floats:
+        """Advect `old` into `new`, and return what each column lost through the domain's boundaries."""
+        domain, (east, north, up), mass = self.domain, courant, self.column.mass[: old.shape[-1]]
+        domain.exchange(old)
+        top, sides, ends = dynamics.advect(domain.threads, open_top, old.T, new.T, east.T, north.T, up.T, mass).T
+        for row, is_boundary in zip((0, -1), domain.on_edge, strict=True):
+            ends[row] *= is_boundary
+        lost: Floats = top + sides + ends
+        return lost
+
+    def _mix(self) -> None:
+        """Balance the surface's energy, linearised about its last temperature, then mix heat and vapour."""
+        settings, options, maps, flow = self.settings, self.settings.options, self.maps, self.flow
+        skin, conductance = maps["skin_temperature"], flow.exchange[..., 0] / self.dt
+        theta, humidity = self.theta[INSIDE][..., 0], self.humidity[INSIDE][..., 0]
+        saturation = bs.saturation_humidity(skin, flow.sea_level_pressure)
+        slope = self._slope(saturation, skin)
+        ground = settings.surface.ground_conductance
+        gain = (
+            _STEFAN_BOLTZMANN * (settings.air.sky_emissivity * np.square(theta**2) - np.square(skin**2))
+            + ground * (FREEZING + settings.surface.ground_temperature_c - skin)
+            + conductance * (options.heat_capacity * (theta - skin) + options.latent_heat * (humidity - saturation))
+        )
+        turbulent = conductance * (options.heat_capacity + options.latent_heat * slope)
+        change = np.minimum(gain / (4 * _STEFAN_BOLTZMANN * skin * skin**2 + ground + turbulent), FREEZING - skin)
+        skin += change
+
+        def mix(field: Floats, at_surface: Floats, most: Floats) -> Floats:
+            mass = self.column.mass
+            return dynamics.mix(self.domain.threads, field.T, flow.exchange.T, mass, at_surface.T, most.T).T
+
+        maps["sensible_heat"] += options.heat_capacity * mix(self.theta, skin, np.full_like(skin, np.inf))
+        sublimated = mix(self.humidity, saturation + slope * change, np.maximum(maps["snowpack"], 0))
+        maps["surface_sublimation"] += sublimated
+        maps["snowpack"] -= sublimated
+
+    def _slope(self, saturation: Floats, temperature: Floats) -> Floats:
+        """Clausius and Clapeyron's d(saturation)/dT."""
+        return self.settings.options.latent_heat / _VAPOUR_GAS_CONSTANT * saturation / temperature**2
+
+
+class CoupledHost(Host):
+    """The same host with blowing snow: the worked example of docs/coupling.md."""
+
+    def __init__(self, settings: Settings, domain: Domain, column: Column, roughness: Floats) -> None:
+        super().__init__(settings, domain, column)
+        self._roughness = roughness
+        self.coupler = bs.Coupler(options=settings.options, comm=domain.comm)
+        empty = np.zeros((*domain.shape, settings.options.levels))
+        self.coupler.set_state(bs.SnowState(mass=empty, number=empty))
+        self._tracer, self._snow, self._number = (domain.haloed(column.low) for _ in range(3))
+        totals = ("sublimation", "erosion", "eastward_transport", "northward_transport", "transport")
+        self.maps |= {name: np.zeros(domain.shape) for name in totals}
+
+    def arrays(self) -> dict[str, Floats]:
+        """With the airborne snow, so that one file holds the whole checkpoint. Collective."""
+        return super().arrays() | vars(self.coupler.get_state())
+
+    def restore(self, arrays: dict[str, Floats]) -> None:
+        """Continue from `arrays`. Collective."""
+        super().restore(arrays)
+        self.coupler.set_state(bs.SnowState(mass=arrays["mass"], number=arrays["number"]))
+
+    def water(self) -> Floats:
+        """With the airborne snow. Collective."""
+        airborne: Floats = self.coupler.get_state().mass.sum(axis=-1)
+        return super().water() + airborne
+
+    def step(self) -> None:
+        """Advect and mix, and then let the snow blow."""
+        super().step()
+        low, dt, maps, flow = self.column.low, self.dt, self.maps, self.flow
+        air = bs.Atmosphere(
+            height=self.column.height[:low],
+            pressure=self.pressure,
+            interface_pressure=self.interface_pressure,
+            temperature=self.temperature(low),
+            specific_humidity=self.humidity[INSIDE][..., :low],
+            eastward_wind=flow.eastward,
+            northward_wind=flow.northward,
+        )
+        self.coupler.set_tracers(air, self._advected(self.coupler.get_tracers(air)))
+        surface = bs.Surface(
+            snow_water_equivalent=maps["snowpack"],
+            roughness_length=self._roughness,
+            temperature=maps["skin_temperature"],
+            wind_speed_10m=flow.wind_10m,
+        )
+        out = self.coupler.step(air, surface, dt)
+
+        self.theta[INSIDE][..., :low] += out.temperature_tendency * (dt / self.column.exner[:low])
+        self.humidity[INSIDE][..., :low] += out.humidity_tendency * dt
+        maps["snowpack"] -= out.erosion_rate * dt
+        # The airborne snow was advected, so only the drift below 0.1 m still has to be moved.
+        self._drift(out.eastward_shallow_transport_rate, out.northward_shallow_transport_rate)
+
+        maps["sublimation"] += out.sublimation_rate * dt
+        maps["erosion"] += out.erosion_rate * dt
+        maps["eastward_transport"] += out.eastward_transport_rate * dt
+        maps["northward_transport"] += out.northward_transport_rate * dt
+        maps["transport"] += np.sqrt(out.eastward_transport_rate**2 + out.northward_transport_rate**2) * dt
+
+    def _advected(self, tracers: bs.Tracers) -> bs.Tracers:
+        self._tracer[INSIDE] = tracers.snow_mixing_ratio
+        self.maps["outflow"] += self._advect(self._tracer, self._snow, self.flow.low_courant, open_top=False)
+        self._tracer[INSIDE] = tracers.number_mixing_ratio
+        self._advect(self._tracer, self._number, self.flow.low_courant, open_top=False)
+        return replace(tracers, snow_mixing_ratio=self._snow[INSIDE], number_mixing_ratio=self._number[INSIDE])
+
+    def _drift(self, eastward: Floats, northward: Floats) -> None:
+        """Each cell gives its drift to the cells downwind, but never more snow than it has."""
+        domain, snowpack = self.domain, self.maps["snowpack"]
+        leaving = np.maximum(np.stack([eastward, -eastward, northward, -northward], axis=-1), 0)
+        leaving *= self.dt / domain.spacing
+        total = leaving[..., 0] + leaving[..., 1] + leaving[..., 2] + leaving[..., 3]
+        given = np.minimum(total, np.maximum(snowpack, 0))
+        sent = domain.haloed(4)
+        sent[INSIDE] = leaving * (given / np.maximum(total, 1e-300))[..., None]
+        domain.exchange(sent)
+        snowpack += sent[2:-2, 1:-3, 0] + sent[2:-2, 3:-1, 1] + sent[1:-3, 2:-2, 2] + sent[3:-1, 2:-2, 3] - given
+
+        outflow, inside = self.maps["outflow"], sent[INSIDE]
+        outflow[:, -1] += inside[:, -1, 0]
+        outflow[:, 0] += inside[:, 0, 1]
+        outflow[-1] += inside[-1, :, 2] * domain.on_edge[1]
+        outflow[0] += inside[0, :, 3] * domain.on_edge[0]

@@ -1,0 +1,127 @@
+"""What a finished run shows: its maps, the site's series in each experiment, and a summary."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import blowsnow_coupler as bs
+from blowsnow_coupler.native import Floats
+
+from .domain import INSIDE
+from .settings import RECORD_INTERVAL, Settings
+from .simulation import Arrays, Simulation
+
+START = np.datetime64("1996-11-16T12:00:00")
+OBSERVED_HUMIDITY_HEIGHT = 1.24
+WEATHER = ("wind_speed", "temperature", "relative_humidity_ice", "pressure")
+
+
+@dataclass(frozen=True)
+class Results:
+    """Series have one value a half hour; their fluxes are amounts in that half hour."""
+
+    settings: Settings
+    axis: Floats
+    height: Floats
+    maps: Arrays
+    sections: Arrays
+    """[time, height] at the site, uncoupled."""
+    series: dict[str, Arrays]
+    """By experiment: uncoupled, coupled, stand_alone (on coupled air), stand_alone_on_uncoupled, perhaps observed."""
+    water_budget_residual: float
+
+    def summary(self) -> dict[str, Any]:
+        """The headline figures."""
+        seconds, latent_heat = self.settings.time.hours * 3600, self.settings.options.latent_heat
+        measures = {
+            "sublimation_mm": ("sublimation", 1),
+            "transport_kg_per_m": ("transport", 1),
+            "sensible_heat_w_per_m2": ("sensible_heat", 1 / seconds),
+            "surface_latent_heat_w_per_m2": ("surface_sublimation", latent_heat / seconds),
+            "blowing_snow_latent_heat_w_per_m2": ("sublimation", latent_heat / seconds),
+        }
+        summary: dict[str, Any] = {
+            experiment: {key: float(np.nansum(series[n]) * to) for key, (n, to) in measures.items() if n in series}
+            for experiment, series in self.series.items()
+        }
+        middle, maps = self.axis.size // 2, self.maps
+        summary["coupled"]["divergence_mm"] = float(maps["divergence"][middle, middle])
+        blown = maps["transport"] > 0
+        return summary | {
+            "max_cooling_k": float(maps["peak_cooling"].max()),
+            "max_sublimation_mm": float(maps["sublimation"].max()),
+            "max_transport_kg_per_m": float(maps["transport"].max()),
+            "mean_sublimation_mm": float(maps["sublimation"][blown].sum() / max(blown.sum(), 1)),
+            "mean_absolute_divergence_mm": float(np.abs(maps["divergence"][blown]).sum() / max(blown.sum(), 1)),
+            "water_budget_residual": self.water_budget_residual,
+        }
+
+
+def read_observations(path: Path, settings: Settings) -> Arrays:
+    """The case's half hours from the Trail Valley Creek record."""
+    from blowsnow_coupler.io.readers import read_station
+    from blowsnow_coupler.io.station import make_record
+
+    readings = read_station(path)
+    record = make_record(readings, humidity_height=OBSERVED_HUMIDITY_HEIGHT)
+    origin = np.datetime64("1970-01-01" if record.dated else "1996-01-01")
+    wanted = (START - origin) / np.timedelta64(1, "s") + np.arange(settings.records) * RECORD_INTERVAL
+    start, interval = record.timeline.start, record.timeline.interval
+    if wanted[0] < start[0] or wanted[-1] >= start[-1] + interval[-1]:
+        raise bs.InputError(f"{path} does not cover the {settings.time.hours:g} hours from 1200 UTC, 16 November 1996")
+    return {name: record.weather[name][np.searchsorted(start, wanted, side="right") - 1] for name in WEATHER}
+
+
+def collect(simulation: Simulation, observed: Arrays | None) -> Results | None:
+    """The results on rank 0, and None elsewhere. Collective."""
+    domain, column, settings = simulation.domain, simulation.column, simulation.settings
+    coupled, weather = simulation.hosts["coupled"], simulation.weather
+    strips = simulation.maps | coupled.maps | {"water": coupled.water()}
+    strips |= {"land_cover": weather.cover[INSIDE], "roughness": weather.roughness[INSIDE]}
+    maps = {name: domain.team.gather(rows) for name, rows in strips.items()}
+    site = simulation.gathered_site()
+    if domain.team.rank != 0:
+        return None
+
+    eastward, northward = maps["eastward_transport"], maps["northward_transport"]
+    maps["divergence"] = np.gradient(eastward, domain.spacing, axis=1) + np.gradient(northward, domain.spacing, axis=0)
+    gained = math.fsum((maps["water"] - maps["starting_water"]).ravel())
+    # With no event there is no erosion to measure by, so then by all the water that there is.
+    scale = math.fsum(np.maximum(maps["erosion"], 0).ravel()) or math.fsum(maps["starting_water"].ravel())
+
+    series = {}
+    for name in simulation.hosts:
+        totals = ("sensible_heat", "surface_sublimation", "sublimation", "transport")
+        series[name] = {
+            "wind_speed": site["wind_speed_10m"],
+            "temperature": site[f"{name}_temperature"][:, 0],
+            "relative_humidity_ice": site[f"{name}_humidity"][:, 0],
+            "pressure": site["pressure"],
+        } | {total: np.diff(site[f"{name}_{total}"], prepend=0) for total in totals if f"{name}_{total}" in site}
+    series["stand_alone"] = _stand_alone(series["coupled"], column.height[0], settings)
+    series["stand_alone_on_uncoupled"] = _stand_alone(series["uncoupled"], column.height[0], settings)
+    if observed is not None:
+        series["observed"] = observed | _stand_alone(observed, OBSERVED_HUMIDITY_HEIGHT, settings)
+
+    sections = {
+        "wind_speed": site["wind"],
+        "temperature": site["uncoupled_temperature"],
+        "relative_humidity_ice": site["uncoupled_humidity"],
+        "potential_temperature": site["uncoupled_theta"] * (1e5 / column.surface_pressure) ** 0.2857,
+    }
+    return Results(settings, domain.axis, column.height[: column.low], maps, sections, series, abs(gained) / scale)
+
+
+def _stand_alone(weather: Arrays, humidity_height: float, settings: Settings) -> Arrays:
+    forcing: dict[str, Any] = {name: weather[name] for name in WEATHER}
+    result = bs.run_series(
+        **forcing,
+        interval=RECORD_INTERVAL,
+        humidity_height=humidity_height,
+        snow_water_equivalent=settings.surface.snow_mm,
+        options=settings.options,
+    )
+    return {"sublimation": result.sublimation, "transport": result.transport}

@@ -1,0 +1,1 @@
+"""A stand-alone storm, on made-up forcing."""
