@@ -1,8 +1,8 @@
 """Land units that lose and catch drifting snow, and the TOML file that describes them."""
 
+import codecs
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
-from difflib import get_close_matches
 from os import PathLike
 from pathlib import Path
 from typing import Any, Self
@@ -90,13 +90,14 @@ class Landscape:
         """Read a TOML file: `format_version = 1`, then a `[[unit]]` table with the fields of each `LandUnit`."""
         import tomllib
 
-        from ..io.text import read_lines
-
-        lines = dict(read_lines(Path(path)))
         try:
-            # Blank lines go back in, so that the parser's line numbers are the file's.
-            document = tomllib.loads("\n".join(lines.get(line, "") for line in range(1, max(lines) + 1)))
-            return cls(units=_units(document))
+            raw = Path(path).read_bytes()
+            wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+            return cls(units=_units(tomllib.loads(raw.decode("utf-16" if wide else "utf-8-sig"))))
+        except OSError as error:
+            raise InputError(f"cannot read {path}: {error.strerror}") from None
+        except UnicodeDecodeError:
+            raise InputError(f"{path} is not UTF-8, as TOML must be; save it with that encoding") from None
         except tomllib.TOMLDecodeError as error:
             raise InputError(f"{path} is not valid TOML: {error}") from None
         except InputError as error:
@@ -108,7 +109,7 @@ def _units(document: dict[str, Any]) -> list[LandUnit]:
     if version is None:
         raise InputError(f"it must begin with `format_version = {FORMAT_VERSION}`")
     if type(version) is not int or version != FORMAT_VERSION:
-        raise InputError(f"format_version is {version!r}, but this release reads only {FORMAT_VERSION}")
+        raise InputError(f"format_version is {version!r}, but this release reads only the number {FORMAT_VERSION}")
     _refuse_unknown(document, ["format_version", "unit"], "the file")
     tables = document.get("unit", [])
     if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
@@ -122,6 +123,8 @@ def _units(document: dict[str, Any]) -> list[LandUnit]:
 
 
 def _refuse_unknown(table: dict[str, Any], keys: list[str], where: str) -> None:
+    from difflib import get_close_matches
+
     for key in table:
         if key not in keys:
             close = get_close_matches(key.lower(), keys, n=1)

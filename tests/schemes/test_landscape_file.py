@@ -34,7 +34,7 @@ def test_reads_as_editors_save_it(tmp_path, encoding, newline):
     ("old", "new", "message"),
     [
         ("format_version = 1", "", "must begin with"),
-        ("format_version = 1", "format_version = 2", "reads only 1"),
+        ("format_version = 1", "format_version = 2", "reads only the number 1"),
         ("format_version = 1", "format_version = 1\nfetch = 3", "unknown key 'fetch'"),
         ("vegetation_height", "vegetation_heigth", "is it 'vegetation_height'"),
         ("0.25", "25", "'stubble': vegetation_height is 25.0 m.*in cm"),
@@ -59,4 +59,13 @@ def test_mistakes_are_named(tmp_path, old, new, message):
     path = tmp_path / "land.toml"
     path.write_text(TEXT.replace(old, new), encoding="utf-8")
     with pytest.raises(InputError, match=f"land.toml.*{message}"):
+        Landscape.load(path)
+
+
+def test_a_code_page_is_not_guessed(tmp_path):
+    path = tmp_path / "land.toml"
+    with pytest.raises(InputError, match="cannot read"):
+        Landscape.load(path)
+    path.write_text(TEXT, encoding="cp1252")
+    with pytest.raises(InputError, match="not UTF-8"):
         Landscape.load(path)
