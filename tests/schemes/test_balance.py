@@ -141,7 +141,7 @@ def test_bad_lake(data):
     assert_closed(result, units)
     # Pomeroy and Li (1997) have 17 to 24 % sublimated from the fields, and 10 to 15 % transported.
     fallen = result.snowfall.sum()
-    assert 0.17 < result.sublimation.sum(axis=0)[:2].mean() / fallen < 0.24
+    assert all(0.17 < lost / fallen < 0.24 for lost in result.sublimation.sum(axis=0)[:2])
     # Our transport is above that range, as docs/pbsm.md says, so this holds only its size.
     assert 0.10 < result.drift_out.sum(axis=0)[:2].mean() / fallen < 2 * 0.15
     fallow, stubble, coulee = result.snow_water_equivalent.max(axis=0)
