@@ -1,6 +1,12 @@
 # The relatives that do not use the column kernel. They share its physics modules, in portable double precision.
+
+# Meson's scanner sees only the last module of a joined build, so it would not wait for the others. It does wait
+# for a generated header, even an empty one.
+physics_built = custom_target(output: 'physics_built.h', command: [py, '-c', 'pass'], capture: true, depends: builds[0])
+
 relatives = static_library(
   'blowsnow_relatives',
+  physics_built,
   'control_volume.f90',
   'grains.f90',
   'landscape.f90',
@@ -24,7 +30,7 @@ relatives_wrappers = custom_target(
 
 py.extension_module(
   '_relatives',
-  ['python.f90', relatives_wrappers, fortranobject],
+  ['python.f90', physics_built, relatives_wrappers, fortranobject],
   c_args: ['-I' + numpy_paths[0], '-I' + numpy_paths[1]],
   fortran_args: fortran_args,
   link_with: [relatives, shared, builds[0]],
