@@ -16,7 +16,7 @@ from .coupler import Coupler, StepResult
 from .errors import InputError
 from .fields import Atmosphere, Surface
 from .native import instruction_set
-from .options import Options
+from .options import Idealisation, Options
 from .series import SeriesResult, run_series
 
 __version__ = "0.1.0"
@@ -26,6 +26,7 @@ __all__ = [
     "ColumnHistory",
     "ColumnResult",
     "Coupler",
+    "Idealisation",
     "InputError",
     "Options",
     "SeriesResult",

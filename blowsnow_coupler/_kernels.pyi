@@ -23,6 +23,7 @@ class kernels:
         columns: ArrayLike,
         substeps: ArrayLike,
         forcing: _Floats,
+        thresholds: _Floats,
         carried: _Floats,
         totals: _Floats,
         profiles: _Floats,
@@ -46,7 +47,7 @@ class kernels:
     @staticmethod
     def repair(state: _Floats) -> _Floats: ...
     @staticmethod
-    def lifts_snow(wind: ArrayLike, temperature: ArrayLike, prescribed: float) -> NDArray[np.int32]: ...
+    def lifts_snow(wind: ArrayLike, temperature: ArrayLike, prescribed: ArrayLike) -> NDArray[np.int32]: ...
     @staticmethod
     def saturation(temperature: ArrayLike, pressure: ArrayLike) -> tuple[_Floats, _Floats]: ...
     @staticmethod

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from .checks import checked_number, common_shape
 from .errors import InputError
 from .native import Floats
-from .options import Options, resolve
+from .options import COLUMN_SCHEMES, Idealisation, Options, bin_count, refuse_history, resolve
 from .standalone import PROFILES, TOTALS, advance, checked_weather, count_substeps
 
 
@@ -49,6 +49,8 @@ class _Snapshot:
     """A fraction."""
     local_sublimation_rate: Floats
     """[kg m-3 s-1]"""
+    spectrum: Floats
+    """Of the spectral scheme: particles in each bin of `radius`, that axis after the levels' [m-3]."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -63,6 +65,8 @@ class ColumnHistory(_Snapshot):
 class ColumnResult(_Snapshot):
     """The end of a stand-alone run, in the arguments' broadcast shape."""
 
+    radius: Floats
+    """The middles of the spectral scheme's bins; other schemes have none [m]."""
     history: ColumnHistory | None
     """Present if `history_interval` was given."""
 
@@ -79,6 +83,7 @@ def run_column(
     history_interval: float | None = None,
     profiles: bool = True,
     options: Options | None = None,
+    idealisation: Idealisation | None = None,
 ) -> ColumnResult:
     """Blow snow into clean air under steady weather. Arguments broadcast, so one call runs one column or a million.
 
@@ -91,9 +96,11 @@ def run_column(
         snow_water_equivalent: on the ground at the start [kg m-2]; None for no limit.
         history_interval: also record the state this often, to the nearest whole number of sub-steps [s].
         profiles: False leaves the level axis empty, which saves 1.7 kB a column.
-        options: numerics and physical parameters.
+        options: the scheme, its numerics and physical parameters.
+        idealisation: for experiments that prescribe the surface layer or the air.
     """
     options = resolve(options)
+    refuse_history(options, "run_column")
     weather = checked_weather(
         wind_speed=wind_speed,
         temperature=temperature,
@@ -109,10 +116,21 @@ def run_column(
     snapshots, time = None, None
     if history_interval is not None:
         snapshots, time = _moments(options, weather["duration"], history_interval)
-    totals, shown = advance(options, forcing, snapshots=snapshots, profiles=profiles)
+    if idealisation is not None and options.scheme not in COLUMN_SCHEMES:
+        raise InputError(f"idealisation is for the schemes with a column, not for {options.scheme!r}")
+    if idealisation is not None and idealisation.open_lid and options.numerics != "conservative":
+        raise InputError("open_lid needs the conservative numerics")
+    if options.scheme in COLUMN_SCHEMES:
+        totals, shown = advance(options, forcing, snapshots=snapshots, profiles=profiles, idealisation=idealisation)
+    else:
+        from .schemes.by_name import steady_totals
+
+        totals = steady_totals(options, forcing, time)
+        shown = np.empty((len(PROFILES), *totals.shape[1:], 0))
 
     history = None if time is None else ColumnHistory(time=time, **_named(totals, shown, (*shape, time.size)))
-    return ColumnResult(history=history, **_named(totals[:, :, -1], shown[:, :, -1], shape))
+    radius = (np.arange(bin_count(options)) + 0.5) * 0.04 * options.saltation_radius
+    return ColumnResult(history=history, radius=radius, **_named(totals[:, :, -1], shown[:, :, -1], shape))
 
 
 def _moments(options: Options, duration: Floats, interval: float) -> tuple[NDArray[np.int64], Floats]:
@@ -131,4 +149,6 @@ def _named(totals: Floats, profiles: Floats, shape: tuple[int, ...]) -> dict[str
     named = {name: values.reshape(shape)[()] for name, values in zip(TOTALS, totals, strict=True)}
     named["active"] = named["active"] > 0
     levels = profiles.shape[-1]
-    return named | {name: values.reshape(*shape, levels) for name, values in zip(PROFILES, profiles, strict=True)}
+    shaped = profiles.reshape(len(profiles), *shape, levels)
+    named["spectrum"] = np.moveaxis(shaped[len(PROFILES) :], 0, -1)
+    return named | dict(zip(PROFILES, shaped, strict=False))

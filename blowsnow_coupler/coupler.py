@@ -16,7 +16,7 @@ from .fields import NO_COLUMNS, OPEN_SNOWFIELD, Atmosphere, HostArrays, Surface
 from .holding import Holding
 from .launcher import thread_share, world
 from .native import Floats, kernels
-from .options import Options, kernel_settings, resolve
+from .options import Options, kernel_settings, refuse_history, resolve
 from .parallel import Team
 from .sharing import FLUXES, Work, plan, run_shared
 
@@ -229,6 +229,9 @@ class Coupler:
 
 def _coupled_options(options: Options | None) -> Options:
     options = resolve(options)
+    refuse_history(options, "a Coupler")
+    if options.scheme not in ("double-moment", "single-moment"):
+        raise InputError(f"scheme is {options.scheme!r}; a coupled run needs 'double-moment' or 'single-moment'")
     if options.numerics != "conservative":
         raise InputError(
             f"numerics is {options.numerics!r}, which does not conserve water and exists only to "

@@ -14,11 +14,13 @@ from .errors import InputError
 from .native import process
 
 NUMERICS = ("conservative", "thesis", "dery2002")
-SCHEMES = ("double-moment",)
+COLUMN_SCHEMES = ("double-moment", "single-moment", "spectral")
+SCHEMES = (*COLUMN_SCHEMES, "parameterised", "pbsm", "control-volume")
 PRECISIONS = ("double", "single")
 
 _CHOICES = {"numerics": NUMERICS, "scheme": SCHEMES, "precision": PRECISIONS}
-_WHOLE = ("levels", "threads")
+_WHOLE = ("levels", "threads", "radius_bins")
+_OF_RECORDS = ("wet_threshold", "probability_weighting")
 _OPTIONAL = ("threads", "threshold_wind_speed")
 
 
@@ -29,6 +31,7 @@ class Options:
     numerics: str = "conservative"
     """"conservative", or "thesis" or "dery2002" to reproduce published figures (stand-alone only)."""
     scheme: str = "double-moment"
+    """Or another of the family: see docs/schemes.md. A host can also use "single-moment"."""
     substep: float = 5.0
     """The longest sub-step [s]."""
     precision: str = "double"
@@ -37,6 +40,8 @@ class Options:
     """None: as many as OpenMP offers. Results do not depend on it."""
     levels: int = 24
     """From 0.1 to 1000 m."""
+    radius_bins: int = 128
+    """Of the spectral scheme; each is 4 % of `saltation_radius` wide."""
     max_mixing_length: float = 40.0
     """l_max [m]."""
     saltation_radius: float = 100e-6
@@ -47,6 +52,12 @@ class Options:
     """Multiplies every particle's terminal speed."""
     diffusivity_ratio: float = 1.0
     """Eddy diffusivity of particles over that of momentum."""
+    wet_threshold: bool = False
+    """Through a record, snow that has thawed needs PBSM's stronger wind until fresh snow falls."""
+    probability_weighting: bool = False
+    """Through a record, weight the fluxes by PBSM's probability of occurrence. PBSM itself always does both."""
+    fetch: float = 1000.0
+    """Upwind, for the "pbsm" scheme [m]."""
     roughness_limit: float = 0.5
     """In a host, no snow drifts where the roughness length is this or more [m]."""
     gravity: float = 9.8
@@ -59,6 +70,33 @@ class Options:
     def __post_init__(self) -> None:
         for field in fields(self):
             object.__setattr__(self, field.name, _checked_option(field.name, getattr(self, field.name)))
+        if self.fetch != Options.fetch and self.scheme != "pbsm":
+            raise InputError(f"fetch is for the pbsm scheme, not {self.scheme!r}; for the column, see run_fetch")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Idealisation:
+    """What an idealised stand-alone experiment prescribes in place of the model's own relations."""
+
+    friction_velocity: float | None = None
+    """[m s-1]. The wind speed then only decides whether there is an event."""
+    roughness_length: float | None = None
+    """[m]"""
+    drift_density: float | None = None
+    """Of the snow at `drift_height`, where suspension then starts; saltation is left out [kg m-3]."""
+    drift_height: float = 0.05
+    """[m]"""
+    adiabatic: bool = False
+    """Pressure falls with height, and the potential temperature is uniform rather than the temperature."""
+    fixed_air: bool = False
+    """The air neither cools nor moistens, which bounds sublimation from above."""
+    open_lid: bool = False
+    """The lid keeps its starting air and no snow, so the budget is open. Conservative numerics only."""
+
+    def __post_init__(self) -> None:
+        for name in ("friction_velocity", "roughness_length", "drift_density", "drift_height"):
+            if (value := getattr(self, name)) is not None or name == "drift_height":
+                checked_number(name, value, "drift_roughness" if name == "roughness_length" else name)
 
 
 def _checked_option(name: str, value: Any) -> str | float | None:
@@ -66,6 +104,10 @@ def _checked_option(name: str, value: Any) -> str | float | None:
         if not isinstance(value, str) or value not in _CHOICES[name]:
             raise InputError(f"{name} is {value!r}; it must be one of {', '.join(map(repr, _CHOICES[name]))}")
         return str(value)
+    if name in _OF_RECORDS:
+        if not isinstance(value, bool | np.bool_):
+            raise InputError(f"{name} is {value!r}; it must be True or False")
+        return bool(value)
     if value is None and name in _OPTIONAL:
         return None
     if name in _WHOLE and not isinstance(value, Integral):
@@ -83,20 +125,38 @@ def resolve(options: Options | None) -> Options:
     return options
 
 
-def kernel_settings(options: Options) -> NDArray[np.int64]:
+def refuse_history(options: Options, driver: str) -> None:
+    """For drivers that do not follow the snow's history, and so would ignore the options that need it."""
+    for name in _OF_RECORDS:
+        if getattr(options, name):
+            raise InputError(f"{name} is for runs through a record, not for {driver}")
+
+
+def bin_count(options: Options) -> int:
+    """Radius bins in the kernels: none unless the scheme is spectral."""
+    return options.radius_bins if options.scheme == "spectral" else 0
+
+
+def kernel_settings(options: Options, idealisation: Idealisation | None = None) -> NDArray[np.int64]:
     """`options` as the bytes of the kernels' `settings_t`."""
-    return _packed(options, 1 if process.forked else options.threads or 0, process.instruction_set)
+    return _packed(options, idealisation, 1 if process.forked else options.threads or 0, process.instruction_set)
 
 
 @lru_cache(maxsize=64)
-def _packed(options: Options, threads: int, instruction_set: int) -> NDArray[np.int64]:
+def _packed(options: Options, given: Idealisation | None, threads: int, instruction_set: int) -> NDArray[np.int64]:
+    ideal = given or Idealisation()
     packed = struct.pack(
-        "@5i10d",
+        "@10i14d",
         NUMERICS.index(options.numerics),
         PRECISIONS.index(options.precision),
         options.levels,
         threads,
         instruction_set,
+        SCHEMES.index(options.scheme),
+        bin_count(options),
+        bool(ideal.adiabatic),
+        bool(ideal.fixed_air),
+        bool(ideal.open_lid),
         options.substep,
         options.max_mixing_length,
         options.saltation_radius,
@@ -107,6 +167,10 @@ def _packed(options: Options, threads: int, instruction_set: int) -> NDArray[np.
         options.gravity,
         options.heat_capacity,
         options.latent_heat,
+        ideal.friction_velocity or 0.0,
+        ideal.roughness_length or 0.0,
+        ideal.drift_density or 0.0,
+        ideal.drift_height,
     )
     return np.frombuffer(packed, dtype=np.int64)
 

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .checks import LIMITS, checked
+from .errors import InputError
 from .native import Floats, kernels
-from .options import Options, kernel_settings
+from .options import COLUMN_SCHEMES, Idealisation, Options, bin_count, kernel_settings
 
 FORCING = (
     "wind_speed",
@@ -19,6 +20,7 @@ FORCING = (
     "duration",
 )
 CARRIED = ("mass", "number", "density", "warming", "moistening")
+CARRIED_AIR = slice(CARRIED.index("warming"), len(CARRIED))
 TOTALS = (
     "sublimation",
     "erosion",
@@ -61,6 +63,11 @@ def count_substeps(options: Options, durations: Floats) -> NDArray[np.int32]:
     return kernels.count_substeps(kernel_settings(options), durations) if durations.size else np.empty(0, np.int32)
 
 
+def nothing_carried(options: Options, columns: int) -> Floats:
+    """The `carried` of columns with clean air. The spectral scheme's bins follow the fields of CARRIED."""
+    return np.zeros((len(CARRIED) + bin_count(options), columns, options.levels))
+
+
 def advance(
     options: Options,
     forcing: Floats,
@@ -68,19 +75,26 @@ def advance(
     carried: Floats | None = None,
     snapshots: NDArray[np.int64] | None = None,
     profiles: bool = False,
+    thresholds: Floats | None = None,
+    idealisation: Idealisation | None = None,
 ) -> tuple[Floats, Floats]:
     """Run forcing[FORCING, column], updating carried[CARRIED, column, level] if it is given.
 
     `snapshots` counts the sub-steps to each moment of output; without it there is one, at each column's end.
-    Returns totals[TOTALS, column, snapshot] and profiles[PROFILES, column, snapshot, level].
+    `thresholds` replaces the options' threshold wind, column by column.
+    Returns totals[TOTALS, column, snapshot] and profiles[PROFILES, column, snapshot, level], then any bins.
     """
+    if options.scheme not in COLUMN_SCHEMES:
+        raise InputError(f"scheme is {options.scheme!r}, but this needs one of {', '.join(COLUMN_SCHEMES)}")
     count = forcing.shape[1]
     moments = 1 if snapshots is None else snapshots.size
     totals = np.empty((len(TOTALS), count, moments))
-    shown = np.empty((len(PROFILES), count, moments, options.levels if profiles else 0))
+    shown = np.empty((len(PROFILES) + bin_count(options), count, moments, options.levels if profiles else 0))
     if carried is None:
         carried = np.empty((len(CARRIED), count, 0))
-    settings = kernel_settings(options)
+    if thresholds is None:
+        thresholds = np.full(count, options.threshold_wind_speed or 0.0)
+    settings = kernel_settings(options, idealisation)
 
     # The columns of a block step together, so each call takes columns with one number of sub-steps.
     substeps = count_substeps(options, forcing[FORCING.index("duration")])
@@ -88,8 +102,8 @@ def advance(
     for group in np.split(order, np.flatnonzero(np.diff(substeps[order])) + 1) if count else ():
         steps = int(substeps[group[0]])
         between = [steps] if snapshots is None else np.diff(snapshots, prepend=0)
-        batch = max(_WORK_PER_CALL // steps, 4096)
+        batch = max(_WORK_PER_CALL // steps, 4096) // max(1, bin_count(options) // 4)
         for first in range(0, group.size, batch):
             columns = group[first : first + batch] + 1
-            kernels.standalone(settings, columns, between, forcing.T, carried.T, totals.T, shown.T)
+            kernels.standalone(settings, columns, between, forcing.T, thresholds, carried.T, totals.T, shown.T)
     return totals, shown

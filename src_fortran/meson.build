@@ -62,7 +62,9 @@ kernel_sources = [
   'column/advective_form.f90',
   'column/prepare.f90',
   'column/substep.f90',
+  'column/spectral.f90',
   'column/airborne.f90',
+  'column/start.f90',
   'column/standalone.f90',
   'host/remap.f90',
   'host/coupled.f90',
@@ -102,6 +104,10 @@ foreach set, flags : instruction_sets
   endforeach
 endforeach
 
+# Meson's scanner sees only the last module of a joined build, so it would not wait for the others. It does wait
+# for a generated header, even an empty one.
+kernels_built = custom_target(output: 'kernels_built.h', command: ['touch', '@OUTPUT@'], depends: builds)
+
 libraries = builds + shared
 foreach name, part : {
   'columns': [['host/checks.f90', 'host/parcels.f90', 'host/survey.f90', 'host/tracers.f90'], scratch_on_stack],
@@ -109,7 +115,7 @@ foreach name, part : {
 }
   libraries += static_library(
     f'blowsnow_@name@',
-    part[0],
+    part[0] + kernels_built,
     fortran_args: fortran_args + part[1],
     link_with: builds + shared,
     dependencies: openmp,

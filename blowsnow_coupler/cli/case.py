@@ -84,6 +84,19 @@ def control(*, folder: Path | None, quick: bool, no_figures: bool, as_json: bool
     _finish(folder, _figures("control", no_figures), {"table": rows}, experiment.describe(rows), as_json=as_json)
 
 
+@case.command()
+@_case_flags
+def intercomparison(*, folder: Path | None, quick: bool, no_figures: bool, as_json: bool) -> None:
+    """The standard and sensitivity runs of Xiao et al. (2000), with the three PIEKTUK schemes."""
+    experiment = _case("intercomparison")
+    folder = _prepare(folder, figures=not no_figures)
+    runs = experiment.run()
+    summary = experiment.summarise(runs)
+    _finish(
+        folder, _figures("intercomparison", no_figures, runs), summary, experiment.describe(summary), as_json=as_json
+    )
+
+
 @case.command("ground-blizzard")
 @_case_flags
 @click.option("--settings", "settings_file", type=_PATH, help="A changed copy of the settings.")

@@ -43,11 +43,13 @@ _MODEL_FLAGS: dict[str, tuple[str, Any, str]] = {
     "precision": ("--precision", click.Choice(PRECISIONS), "Of the kernels' arithmetic."),
     "threads": ("--threads", int, "By default, one a core."),
     "levels": ("--levels", int, "From 0.1 to 1000 m."),
+    "radius_bins": ("--radius-bins", int, "Of the spectral scheme."),
     "max_mixing_length": ("--max-mixing-length", Quantity("max_mixing_length", "m"), "l_max."),
     "saltation_radius": ("--saltation-radius", Quantity("saltation_radius", "µm", _MICROMETRE), "Mean radius."),
     "threshold_wind_speed": ("--threshold", Quantity("threshold_wind_speed", "m/s"), "By default, from temperature."),
     "fall_speed_factor": ("--fall-speed-factor", Quantity("fall_speed_factor", ""), "Scales terminal speeds."),
     "diffusivity_ratio": ("--diffusivity-ratio", Quantity("diffusivity_ratio", ""), "Of particles to momentum."),
+    "fetch": ("--fetch", Quantity("fetch", "m"), "Upwind, for the pbsm scheme."),
 }
 
 json_flag = click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")

@@ -11,9 +11,10 @@ from numpy.typing import NDArray
 from ..checks import LIMITS, as_floats, checked_number
 from ..errors import InputError
 from ..native import Floats
+from ..options import refuse_history
 from ..series import RESTORE_INTERVAL
 from ..settings_file import options_from, read_settings
-from ..standalone import CARRIED, FORCING, TOTALS, advance, checked_weather
+from ..standalone import CARRIED_AIR, FORCING, TOTALS, advance, checked_weather, nothing_carried
 
 __all__ = ["BlowingSnowBmi"]
 
@@ -70,13 +71,14 @@ class BlowingSnowBmi(Bmi):
         self._spacing = _per_axis("spacing", settings["spacing"], len(shape), 1.0)
         self._origin = _per_axis("origin", settings["origin"], len(shape), 0.0)
         self._options = options_from(settings["options"], config_file)
+        refuse_history(self._options, "the BMI")
         self._time_step = checked_number("time_step", settings["time_step"], "duration")
         self._humidity_height = checked_number("humidity_height", settings["humidity_height"])
         self._end_time = _per_axis("end_time", [settings["end_time"]], 1, 0.0)[0]
         self._time = 0.0
         size = math.prod(shape)
         self._values = {name: np.full(size, variable.start) for name, variable in _VARIABLES.items()}
-        self._carried = np.zeros((len(CARRIED), size, self._options.levels))
+        self._carried = nothing_carried(self._options, size)
         self._since_restored = np.zeros(size)
 
     def update(self) -> None:
@@ -107,7 +109,7 @@ class BlowingSnowBmi(Bmi):
         since = self._since_restored[going]
         now[FORCING.index("duration")] = piece = np.minimum(left, RESTORE_INTERVAL - since)
         now[FORCING.index("snow_water_equivalent")] -= totals["erosion"][going]
-        carried[CARRIED.index("warming") :, since == 0] = 0.0
+        carried[CARRIED_AIR, since == 0] = 0.0
         result = dict(zip(TOTALS, advance(self._options, now, carried=carried)[0][..., 0], strict=True))
         for variable in _FLUXES.values():
             totals[variable.field][going] += result[variable.field]
@@ -120,7 +122,7 @@ class BlowingSnowBmi(Bmi):
 
     def finalize(self) -> None:
         """Release the arrays."""
-        self._values, self._carried = {}, np.zeros((len(CARRIED), 0, 0))
+        self._values, self._carried = {}, nothing_carried(self._options, 0)
 
     def get_component_name(self) -> str:
         return "blowsnow-coupler"

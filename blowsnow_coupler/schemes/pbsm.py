@@ -102,7 +102,8 @@ def pbsm_series(
     interval: ArrayLike,
     snowfall: ArrayLike | None = None,
     rainfall: ArrayLike | None = None,
-    snow_age: float = TYPICAL_AGE,
+    snow_age: ArrayLike = TYPICAL_AGE,
+    initially_wet: ArrayLike = True,
     snow_water_equivalent: ArrayLike | None = None,
     threshold_wind_speed: ArrayLike | None = None,
     fetch: ArrayLike = 1000.0,
@@ -141,6 +142,7 @@ def pbsm_series(
         snowfall=given.pop("snowfall", None),
         rainfall=given.pop("rainfall", None),
         snow_age=snow_age,
+        initially_wet=initially_wet,
     )
     drifting = occurrence(
         wind_speed=given["wind_speed"],

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..native import Floats
 from ._relatives import relatives
-from .arrays import FREEZING_POINT, Flags, evaluate, flags, number, optional, record, shape_of, together
+from .arrays import FREEZING_POINT, Flags, evaluate, flags, optional, record, shape_of, together, within
 from .pbsm_options import DRAG_RATIO, STALK_DENSITY, STALK_DIAMETER, PbsmOptions, intermittency, resolve, stalks
 
 _FRESH = 3600.0
@@ -53,8 +53,8 @@ def snow_state(
     interval: ArrayLike,
     snowfall: ArrayLike | None = None,
     rainfall: ArrayLike | None = None,
-    snow_age: float = TYPICAL_AGE,
-    initially_wet: bool = True,
+    snow_age: ArrayLike = TYPICAL_AGE,
+    initially_wet: ArrayLike = True,
 ) -> SnowState:
     """Follow the snow's wetness, age and threshold through consecutive records. Time is the first axis.
 
@@ -70,7 +70,7 @@ def snow_state(
         initially_wet: the state before the first record, if `snowfall` is given.
     """
     given = record(interval, temperature=temperature, **optional(snowfall=snowfall, rainfall=rainfall))
-    age = np.full(given["temperature"].shape, number("snow_age", snow_age))
+    age = np.full(given["temperature"].shape, within("snow_age", snow_age))
     wet = (given["temperature"] >= FREEZING_POINT) | (given.get("rainfall", 0.0) > 0)
     if snowfall is not None:
         fresh = _latest((given["snowfall"] > 0) & (given["temperature"] < FREEZING_POINT))

@@ -16,6 +16,7 @@ typedef struct {
     int levels;                  /* of the column, and so of the state */
     int threads;                 /* 1; or 0 for as many as OpenMP offers */
     int single_precision;        /* 1: the kernels compute in single precision */
+    int single_moment;           /* 1: the single-moment scheme */
     double substep;              /* the longest allowed [s] */
     double max_mixing_length;    /* [m] */
     double saltation_radius;     /* [m] */

@@ -20,7 +20,7 @@ fortranobject = fs.copyfile(numpy_paths[1] / 'fortranobject.c')
 
 py.extension_module(
   '_kernels',
-  ['unpack.f90', 'python.f90', wrappers, fortranobject],
+  ['unpack.f90', 'python.f90', kernels_built, wrappers, fortranobject],
   c_args: f2py_c_args,
   fortran_args: fortran_args,
   link_with: libraries,

@@ -47,7 +47,7 @@ contains
 
    subroutine count_substeps(settings, n, interval, substeps)
       use blowsnow_drivers, only: substep_count
-      integer(c_int64_t), intent(in) :: settings(13)
+      integer(c_int64_t), intent(in) :: settings(19)
       integer, intent(in) :: n
       real(c_double), intent(in) :: interval(n)
       integer, intent(out) :: substeps(n)
@@ -55,23 +55,25 @@ contains
       substeps = substep_count(as_settings(settings), interval)
    end subroutine count_substeps
 
-   subroutine standalone(settings, n, m, snapshots, kept, shown, columns, substeps, forcing, carried, totals, profiles)
+   subroutine standalone(settings, n, m, snapshots, kept, shown, fields, quantities, columns, substeps, forcing, &
+                         thresholds, carried, totals, profiles)
       use blowsnow_drivers, only: step_standalone
       !f2py threadsafe
-      integer(c_int64_t), intent(in) :: settings(13)
-      integer, intent(in) :: n, m, snapshots, kept, shown
+      integer(c_int64_t), intent(in) :: settings(19)
+      integer, intent(in) :: n, m, snapshots, kept, shown, fields, quantities
       integer, intent(in) :: columns(m), substeps(snapshots)
-      real(c_double), intent(in) :: forcing(n, 7)
-      real(c_double), intent(inout) :: carried(kept, n, 5), totals(snapshots, n, 8), profiles(shown, snapshots, n, 9)
+      real(c_double), intent(in) :: forcing(n, 7), thresholds(n)
+      real(c_double), intent(inout) :: carried(kept, n, fields), totals(snapshots, n, 8)
+      real(c_double), intent(inout) :: profiles(shown, snapshots, n, quantities)
 
-      call step_standalone(as_settings(settings), columns, substeps, forcing, carried, totals, profiles)
+      call step_standalone(as_settings(settings), columns, substeps, forcing, thresholds, carried, totals, profiles)
    end subroutine standalone
 
    subroutine survey(settings, host, levels, n, mass, wind, field, column, level, refused, cause)
       use blowsnow_checks, only: fault_t
       use blowsnow_survey, only: survey_columns
       !f2py threadsafe
-      integer(c_int64_t), intent(in) :: settings(13), host(82)
+      integer(c_int64_t), intent(in) :: settings(19), host(82)
       integer, intent(in) :: levels, n
       real(c_double), intent(in) :: mass(levels, n)
       real(c_double), intent(out) :: wind(n), refused
@@ -91,7 +93,7 @@ contains
    subroutine coupled(settings, host, levels, host_levels, n, wind, dt, state, tendencies, fluxes)
       use blowsnow_drivers, only: step_coupled
       !f2py threadsafe
-      integer(c_int64_t), intent(in) :: settings(13), host(82)
+      integer(c_int64_t), intent(in) :: settings(19), host(82)
       integer, intent(in) :: levels, host_levels, n
       real(c_double), intent(in) :: wind(n), dt
       real(c_double), intent(inout) :: state(levels, n, 2), tendencies(host_levels, n, 2), fluxes(n, 8)
@@ -102,7 +104,7 @@ contains
 
    subroutine reach(settings, host, m, columns, kept)
       use blowsnow_parcels, only: levels_in_reach
-      integer(c_int64_t), intent(in) :: settings(13), host(82)
+      integer(c_int64_t), intent(in) :: settings(19), host(82)
       integer, intent(in) :: m, columns(m)
       integer, intent(out) :: kept
 
@@ -122,7 +124,7 @@ contains
 
    subroutine grid(settings, levels, height, edges)
       use blowsnow_tracers, only: column_levels
-      integer(c_int64_t), intent(in) :: settings(13)
+      integer(c_int64_t), intent(in) :: settings(19)
       integer, intent(in) :: levels
       real(c_double), intent(out) :: height(levels), edges(levels + 1)
 
@@ -132,7 +134,7 @@ contains
    subroutine to_tracers(settings, host, levels, host_levels, n, state, tracers)
       use blowsnow_tracers, only: export_tracers
       !f2py threadsafe
-      integer(c_int64_t), intent(in) :: settings(13), host(82)
+      integer(c_int64_t), intent(in) :: settings(19), host(82)
       integer, intent(in) :: levels, host_levels, n
       real(c_double), intent(in) :: state(levels, n, 2)
       real(c_double), intent(inout) :: tracers(host_levels, n, 2)
@@ -143,7 +145,7 @@ contains
    subroutine from_tracers(settings, host, levels, host_levels, n, snow, particles, state, deficit)
       use blowsnow_tracers, only: import_tracers
       !f2py threadsafe
-      integer(c_int64_t), intent(in) :: settings(13), host(82)
+      integer(c_int64_t), intent(in) :: settings(19), host(82)
       integer, intent(in) :: levels, host_levels, n
       real(c_double), intent(in) :: snow(host_levels, n), particles(host_levels, n)
       real(c_double), intent(inout) :: state(levels, n, 2)
@@ -168,7 +170,7 @@ contains
    subroutine lifts_snow(n, wind, temperature, prescribed, lifts)
       use bsk_saltation, only: wind_lifts_snow
       integer, intent(in) :: n
-      real(c_double), intent(in) :: wind(n), temperature(n), prescribed
+      real(c_double), intent(in) :: wind(n), temperature(n), prescribed(n)
       integer, intent(out) :: lifts(n)
 
       lifts = merge(1, 0, wind_lifts_snow(wind, temperature, prescribed))

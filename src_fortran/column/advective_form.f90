@@ -1,10 +1,10 @@
 !> The matrices of the published numerics: backward Euler for d(q)/dt = d(K dq/dz)/dz + w dq/dz, centred.
 !> This form does not conserve snow. It exists to reproduce the published figures.
 module bsk_advective_form
-   use blowsnow_settings, only: settings_t, thesis
+   use blowsnow_settings, only: settings_t
    use bsk_precision, only: wp, lanes
    use bsk_block, only: cell_t, ground_t, layer_t, row_t
-   use bsk_turbulence, only: eddy_diffusivity
+   use bsk_grid, only: conductance_below
    implicit none
    private
    public :: factorise_advective_form
@@ -32,8 +32,8 @@ contains
       air_lag = 0
       do k = top - 1, 2, -1
          rate = ground%step/((layers(k)%height + ground%grid_offset)*ground%grid_spacing)
-         lower = rate*conductance_below(k)
-         upper = rate*conductance_below(k + 1)
+         lower = rate*conductance_below(settings, ground, layers, k)
+         upper = rate*conductance_below(settings, ground, layers, k + 1)
          settling = rate*layers(k)%snow_fall/2
          call eliminate(ratio*lower - settling, ratio*upper + settling, snow_lag, cells(k)%snow_row)
          settling = rate*layers(k)%number_fall/2
@@ -45,20 +45,6 @@ contains
       cells(1)%number_row = cells(1)%snow_row
       cells(1)%air_row = row_t(0.0_wp, 1/air_lag, 0.0_wp)
       ground%capacity = cells(1)%air_mass
-
-   contains
-
-      pure function conductance_below(level) result(conductance)
-         integer, intent(in) :: level
-         real(wp) :: conductance(lanes)   !< [m s-1]
-
-         real(wp) :: height(lanes)
-
-         height = layers(level - 1)%face
-         if (settings%numerics == thesis) height = layers(level)%height
-         conductance = eddy_diffusivity(height, ground%friction, ground%roughness, real(settings%max_mixing_length, wp)) &
-                       /((layers(level - 1)%face + ground%grid_offset)*ground%grid_spacing)
-      end function conductance_below
    end subroutine factorise_advective_form
 
    !> Eliminate the row x + lower (x - x_below) + upper (x - x_above) = old x, from the lid down.

@@ -5,7 +5,7 @@ module bsk_block
    use bsk_precision, only: wp, lanes
    implicit none
    private
-   public :: block_count, block_members
+   public :: add_step, block_count, block_members
 
    !> Floors that keep empty cells away from 0/0 and from subnormal numbers; their ratio is a 20 um particle.
    real(wp), parameter, public :: least_snow = merge(1.0e-30_wp, 1.0e-18_wp, digits(1.0_wp) > 24)   !< [kg kg-1]
@@ -25,7 +25,10 @@ module bsk_block
       real(wp) :: moistening(lanes)         !< departure from `humidity` [kg kg-1]
       real(wp) :: loss(lanes)               !< share of the snow that has sublimated but is not yet taken out
       real(wp) :: vapour(lanes)             !< made in the last sub-step [kg kg-1]
-      real(wp) :: saturation(lanes)         !< over ice, after the latest mixing [kg kg-1]
+      real(wp) :: exponent(lanes)           !< of Magnus's formula; this and the next three pass between loops
+      real(wp) :: saturation(lanes)         !< over ice [kg kg-1]
+      real(wp) :: particle_mass(lanes)      !< mean [kg]
+      real(wp) :: exposure(lanes)           !< `uptake` times the sub-step [m s kg-1]
       real(wp) :: temperature(lanes)        !< background [K]
       real(wp) :: humidity(lanes)           !< background [kg kg-1]
       real(wp) :: inverse_pressure(lanes)   !< [Pa-1]
@@ -46,6 +49,8 @@ module bsk_block
       real(wp) :: fall_speed(lanes)      !< of mass, at the level [m s-1]
       real(wp) :: snow_fall(lanes)       !< of mass, where the numerics need it [m s-1]
       real(wp) :: number_fall(lanes)     !< of number, likewise [m s-1]
+      real(wp) :: fixed_number(lanes)    !< of the single-moment scheme, given enough snow [kg-1]
+      real(wp) :: starting_air(lanes)    !< `moistening` at the start of a stand-alone run [kg kg-1]
       real(wp) :: eastward_wind(lanes)   !< a host's; where `own_wind` is 1, only its direction [m s-1]
       real(wp) :: northward_wind(lanes)
    end type layer_t
@@ -57,11 +62,13 @@ module bsk_block
       real(wp) :: step(lanes)                !< [s]
       real(wp) :: eastward(lanes)            !< direction of the transport below level 1
       real(wp) :: northward(lanes)
-      real(wp) :: threshold(lanes)           !< [m s-1]
+      real(wp) :: threshold(lanes)           !< until `lay_grid`, a prescribed one or 0 [m s-1]
       real(wp) :: friction(lanes)            !< [m s-1]
       real(wp) :: roughness(lanes)           !< [m]
       real(wp) :: grid_offset(lanes)         !< levels are even in ln(z + this) [m]
       real(wp) :: grid_spacing(lanes)
+      real(wp) :: base(lanes)                !< of suspension [m]
+      real(wp) :: saltating(lanes)           !< snow there [kg kg-1]
       real(wp) :: snow(lanes)                !< at level 1, given enough snow [kg kg-1]
       real(wp) :: number(lanes)              !< likewise [kg-1]
       real(wp) :: shallow_transport(lanes)   !< below level 1, likewise [kg m-1 s-1]
@@ -79,6 +86,17 @@ module bsk_block
    end type tally_t
 
 contains
+
+   pure subroutine add_step(latest, total)
+      type(tally_t), intent(in) :: latest
+      type(tally_t), intent(inout) :: total
+
+      total%sublimation = total%sublimation + latest%sublimation
+      total%erosion = total%erosion + latest%erosion
+      total%eastward = total%eastward + latest%eastward
+      total%northward = total%northward + latest%northward
+      total%shallow = total%shallow + latest%shallow
+   end subroutine add_step
 
    pure function block_count(columns) result(blocks)
       integer, intent(in) :: columns

@@ -4,10 +4,10 @@ module bsk_flux_form
    use bsk_precision, only: wp, lanes
    use bsk_block, only: cell_t, ground_t, layer_t, row_t
    use bsk_fast_math, only: exponential
-   use bsk_turbulence, only: eddy_diffusivity
+   use bsk_grid, only: conductance_below
    implicit none
    private
-   public :: factorise_flux_form
+   public :: factorise_flux_form, factorise_size
 
    !> Air that carries a field up and down through a face in one sub-step [kg m-2].
    type :: exchange_t
@@ -26,16 +26,13 @@ contains
       real(wp), dimension(lanes) :: snow_held, number_held, air_held, face_mass, conductance, snow_conductance
       integer :: k
 
-      snow_held = 0
-      number_held = 0
-      air_held = 0
+      snow_held = beyond_lid(settings)
+      number_held = snow_held
+      air_held = snow_held
       do k = size(cells), 1, -1
          if (k > 1) then
-            associate (face => layers(k - 1)%face)
-               face_mass = ground%step*(layers(k - 1)%density + layers(k)%density)/2
-               conductance = eddy_diffusivity(face, ground%friction, ground%roughness, &
-                                              real(settings%max_mixing_length, wp))/(face*ground%grid_spacing)
-            end associate
+            face_mass = carrying(ground, layers, k)
+            conductance = conductance_below(settings, ground, layers, k)
             snow_conductance = real(settings%diffusivity_ratio, wp)*conductance
             snow_below = fitted_exchange(face_mass, snow_conductance, layers(k - 1)%snow_fall)
             number_below = fitted_exchange(face_mass, snow_conductance, layers(k - 1)%number_fall)
@@ -54,6 +51,47 @@ contains
       end do
       ground%capacity = cells(1)%air_mass/cells(1)%snow_row%own
    end subroutine factorise_flux_form
+
+   !> The same for particles of one size, which fall at one speed.
+   pure subroutine factorise_size(settings, layers, ground, cells, fall, rows)
+      type(settings_t), intent(in) :: settings
+      type(layer_t), contiguous, intent(in) :: layers(:)
+      type(ground_t), intent(in) :: ground
+      type(cell_t), contiguous, intent(in) :: cells(:)
+      real(wp), intent(in) :: fall(lanes)   !< [m s-1]
+      type(row_t), intent(out) :: rows(:)
+
+      type(exchange_t) :: above, below
+      real(wp) :: held(lanes), conductance(lanes)
+      integer :: k
+
+      held = beyond_lid(settings)
+      do k = size(cells), 2, -1
+         conductance = real(settings%diffusivity_ratio, wp)*conductance_below(settings, ground, layers, k)
+         below = fitted_exchange(carrying(ground, layers, k), conductance, fall)
+         call eliminate(cells(k)%air_mass, above, below, held, rows(k))
+         above = below
+      end do
+      call eliminate(cells(1)%air_mass, above, exchange_t(), held, rows(1))
+   end subroutine factorise_size
+
+   !> Density on the face below a level, times the sub-step [kg s m-3].
+   pure function carrying(ground, layers, level) result(face_mass)
+      type(ground_t), intent(in) :: ground
+      type(layer_t), contiguous, intent(in) :: layers(:)
+      integer, intent(in) :: level
+      real(wp) :: face_mass(lanes)
+
+      face_mass = ground%step*(layers(level - 1)%density + layers(level)%density)/2
+   end function carrying
+
+   !> An open lid is a bottomless sink, which holds every field there at zero [kg m-2].
+   pure function beyond_lid(settings) result(held)
+      type(settings_t), intent(in) :: settings
+      real(wp) :: held
+
+      held = merge(1.0e12_wp, 0.0_wp, settings%open_lid /= 0)
+   end function beyond_lid
 
    !> Scharfetter and Gummel's flux, G (B(P) q_below - B(-P) q_above) with P = w/G and B(x) = x/(exp(x) - 1):
    !> positive at any step, and exact for the steady profile. B(-P) = B(P) + P.

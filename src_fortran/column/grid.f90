@@ -1,13 +1,14 @@
 !> The column's levels, even in zeta = ln(z + offset) from 0.1 to 1000 m, with faces midway in zeta.
 module bsk_grid
-   use blowsnow_settings, only: settings_t, conservative, dery2002
+   use blowsnow_settings, only: settings_t, conservative, dery2002, thesis
    use bsk_precision, only: wp, lanes
    use bsk_block, only: ground_t, layer_t
    use bsk_fast_math, only: exponential, logarithm
    use bsk_saltation, only: drift_roughness, friction_velocity, threshold_wind
+   use bsk_turbulence, only: eddy_diffusivity
    implicit none
    private
-   public :: lay_grid
+   public :: lay_grid, conductance_below
 
    real(wp), parameter, public :: floor_height = 0.1_wp    !< [m]
    real(wp), parameter, public :: lid_height = 1000.0_wp   !< [m]
@@ -26,10 +27,12 @@ contains
       integer :: k, top
 
       top = size(layers)
-      ground%threshold = threshold_wind(ground%temperature, real(settings%threshold_wind_speed, wp))
+      ground%threshold = threshold_wind(ground%temperature, ground%threshold)
       ground%friction = friction_velocity(max(ground%wind, ground%threshold))
+      if (settings%friction_velocity > 0) ground%friction = real(settings%friction_velocity, wp)
       ground%roughness = drift_roughness(ground%friction, real(settings%gravity, wp))
       if (settings%numerics == dery2002) ground%roughness = fixed_roughness
+      if (settings%roughness_length > 0) ground%roughness = real(settings%roughness_length, wp)
       ground%grid_offset = ground%roughness
       if (settings%numerics == conservative) ground%grid_offset = 0
 
@@ -57,4 +60,20 @@ contains
          end do
       end if
    end subroutine lay_grid
+
+   !> K/dz on the face below a level. The `thesis` numerics take K at the level itself.
+   pure function conductance_below(settings, ground, layers, level) result(conductance)
+      type(settings_t), intent(in) :: settings
+      type(ground_t), intent(in) :: ground
+      type(layer_t), contiguous, intent(in) :: layers(:)
+      integer, intent(in) :: level
+      real(wp) :: conductance(lanes)   !< [m s-1]
+
+      real(wp) :: height(lanes)
+
+      height = layers(level - 1)%face
+      if (settings%numerics == thesis) height = layers(level)%height
+      conductance = eddy_diffusivity(height, ground%friction, ground%roughness, real(settings%max_mixing_length, wp)) &
+                    /((layers(level - 1)%face + ground%grid_offset)*ground%grid_spacing)
+   end function conductance_below
 end module bsk_grid

@@ -7,7 +7,7 @@ module blowsnow_layout
    integer, parameter, public :: at_wind = 1, at_temperature = 2, at_humidity = 3, at_pressure = 4, &
                                  at_humidity_height = 5, at_supply = 6, at_duration = 7
    !> carried(level, column, :): mass and number per square metre, the air's density, and its departures from
-   !> the starting profile.
+   !> the starting profile. The spectral scheme's bins follow, here and in `profiles`.
    integer, parameter, public :: at_mass = 1, at_number = 2, at_density = 3, at_warming = 4, at_moistening = 5
    !> totals(snapshot, column, :)
    integer, parameter, public :: at_sublimation = 1, at_erosion = 2, at_transport = 3, at_airborne = 4, &

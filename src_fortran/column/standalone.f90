@@ -1,20 +1,18 @@
 !> Columns driven by near-surface weather alone, with no host.
 module bsk_standalone
-   use blowsnow_layout, only: at_active, at_airborne, at_density, at_duration, at_erosion, at_humidity, at_humidity_height, &
-                              at_mass, at_moistening, at_number, at_pressure, at_sublimation, at_sublimation_rate, &
-                              at_supply, at_temperature, at_transport, at_transport_rate, at_visibility, at_warming, &
-                              at_wind, profile_count
+   use blowsnow_layout, only: at_active, at_airborne, at_duration, at_erosion, at_mass, at_sublimation, &
+                              at_sublimation_rate, at_transport, at_transport_rate, at_visibility, profile_count
    use blowsnow_processor, only: enter_kernel, leave_kernel, team_size
-   use blowsnow_settings, only: settings_t, conservative, dery2002, dp, unlimited_snow
+   use blowsnow_settings, only: settings_t, conservative, dp
    use bsk_precision, only: wp, lanes
-   use bsk_airborne, only: airborne_mass, load_snow, resolved, store_snow, visibility
+   use bsk_airborne, only: airborne_mass, resolved, visibility
    use bsk_block, only: cell_t, ground_t, layer_t, tally_t, block_count, block_members, least_number, least_snow
-   use bsk_fast_math, only: logarithm
-   use bsk_grid, only: floor_height, lay_grid
    use bsk_particles, only: mean_radius
    use bsk_prepare, only: prepare_interval
-   use bsk_saturation, only: air_density, ice_saturation
+   use bsk_saturation, only: ice_saturation
+   use bsk_spectral, only: bin_t, advance_bins, prepare_bins
    use bsk_spectrum, only: radius_rule_t, radius_rule
+   use bsk_start, only: resume, start_column, suspend
    use bsk_substep, only: advance
    implicit none
    private
@@ -24,12 +22,13 @@ contains
 
    !> Run `columns`, which are all in an event or all out of one. The arrays follow `blowsnow_layout`;
    !> `carried` and `profiles` have no levels when they are not wanted.
-   subroutine run_standalone(settings, columns, drifting, substeps, forcing, carried, totals, profiles)
+   subroutine run_standalone(settings, columns, drifting, substeps, forcing, thresholds, carried, totals, profiles)
       type(settings_t), intent(in) :: settings
       integer, intent(in) :: columns(:)
       logical, intent(in) :: drifting
       integer, intent(in) :: substeps(:)   !< before each snapshot, since the one before it
       real(dp), intent(in) :: forcing(:, :)
+      real(dp), intent(in) :: thresholds(:)   !< by column; 0: from the temperature [m s-1]
       real(dp), intent(inout) :: carried(:, :, :), totals(:, :, :), profiles(:, :, :, :)
 
       type(radius_rule_t) :: rule
@@ -45,45 +44,48 @@ contains
       subroutine run_blocks()
          type(layer_t) :: layers(settings%levels)
          type(cell_t) :: cells(settings%levels)
+         type(bin_t) :: bins(merge(settings%bins, 0, drifting))
          integer :: which, members(lanes), filled, mode
 
          mode = enter_kernel()
          !$omp do schedule(dynamic)
          do which = 1, block_count(size(columns))
             call block_members(columns, which, members, filled)
-            call run_block(members, filled, layers, cells)
+            call run_block(members, filled, layers, cells, bins)
          end do
          !$omp end do
          call leave_kernel(mode)
       end subroutine run_blocks
 
-      subroutine run_block(members, filled, layers, cells)
+      subroutine run_block(members, filled, layers, cells, bins)
          integer, intent(in) :: members(lanes), filled
          type(layer_t), contiguous, intent(inout) :: layers(:)
          type(cell_t), contiguous, intent(inout) :: cells(:)
+         type(bin_t), intent(inout) :: bins(:)
 
          type(ground_t) :: ground
          type(tally_t) :: total, latest
          real(dp) :: weather(lanes, at_duration), at_start(lanes), airborne(lanes)
-         real(wp) :: starting_air(lanes, size(cells))
          integer :: i, snapshot
 
          weather = forcing(members, :)
-         call start_column(settings, weather, sum(substeps), ground, layers, cells)
-         do i = 1, size(cells)
-            starting_air(:, i) = cells(i)%moistening
-         end do
+         call start_column(settings, weather, thresholds(members), sum(substeps), ground, layers, cells)
+         if (drifting) call prepare_interval(settings, rule, ground, layers, cells)
+         if (size(bins) > 0) call prepare_bins(settings, ground, layers, cells, bins)
          at_start = 0
          if (size(carried, 1) > 0) then
             do i = 1, lanes
                at_start(i) = sum(carried(:, members(i), at_mass))
-               if (drifting) call resume(settings, carried(:, members(i), :), i, layers, cells)
+               if (drifting) call resume(settings, carried(:, members(i), :), i, layers, cells, bins)
             end do
          end if
-         if (drifting) call prepare_interval(settings, rule, ground, layers, cells)
 
          do snapshot = 1, size(substeps)
-            if (drifting) call advance(settings, substeps(snapshot), .true., ground, cells, total, latest)
+            if (size(bins) > 0) then
+               call advance_bins(settings, substeps(snapshot), ground, layers, cells, bins, total, latest)
+            else if (drifting) then
+               call advance(settings, substeps(snapshot), .true., ground, layers, cells, total, latest)
+            end if
             airborne = airborne_mass(cells)
             ! Out of an event the snow aloft returns to the ground. The published numerics have no flux at
             ! the ground that closes their budget, so their erosion is this residual too.
@@ -101,107 +103,27 @@ contains
                totals(snapshot, chosen, at_active) = merge(1, 0, drifting)
             end associate
             if (size(profiles, 1) > 0) then
-               call store_profiles(ground, layers, cells, members(:filled), profiles(:, snapshot, :, :))
+               call store_profiles(ground, layers, cells, bins, members(:filled), profiles(:, snapshot, :, :))
             end if
          end do
 
          if (size(carried, 1) == 0) return
          do i = 1, filled
-            call suspend(layers, cells, starting_air(i, :), i, carried(:, members(i), :))
+            call suspend(layers, cells, bins, i, carried(:, members(i), :))
          end do
       end subroutine run_block
    end subroutine run_standalone
 
-   !> Uniform temperature, no snow, and humidity falling from saturation at level 1 to the observed value.
-   pure subroutine start_column(settings, weather, substeps, ground, layers, cells)
-      type(settings_t), intent(in) :: settings
-      real(dp), intent(in) :: weather(lanes, at_duration)
-      integer, intent(in) :: substeps
-      type(ground_t), intent(out) :: ground
-      type(layer_t), contiguous, intent(inout) :: layers(:)
-      type(cell_t), contiguous, intent(inout) :: cells(:)
-
-      real(wp), dimension(lanes) :: pressure, observed, sensor, saturation, progress
-      integer :: k
-
-      ground%wind = real(weather(:, at_wind), wp)
-      ground%temperature = real(weather(:, at_temperature), wp)
-      ground%step = real(weather(:, at_duration)/substeps, wp)
-      ground%eastward = 1
-      ground%northward = 0
-      ground%supply = unlimited_snow
-      if (settings%numerics == conservative) ground%supply = min(max(weather(:, at_supply), 0.0_dp), unlimited_snow)
-      call lay_grid(settings, ground, layers)
-
-      pressure = real(weather(:, at_pressure), wp)
-      observed = real(weather(:, at_humidity), wp)
-      sensor = real(weather(:, at_humidity_height), wp)
-      saturation = ice_saturation(ground%temperature, 1/pressure)
-      do k = 1, size(cells)
-         associate (cell => cells(k), layer => layers(k))
-            if (settings%numerics == dery2002) then
-               progress = logarithm(1 + layer%height/ground%roughness)/logarithm(1 + sensor/ground%roughness)
-               where (layer%height > max(sensor, 2.0_wp)) progress = 1
-            else
-               progress = min(logarithm(layer%height/floor_height)/logarithm(sensor/floor_height), 1.0_wp)
-            end if
-            layer%density = air_density(ground%temperature, pressure)
-            layer%eastward_wind = 1
-            layer%northward_wind = 0
-            layer%fall_speed = 0
-            cell%own_wind = 1
-            cell%air_mass = layer%density*layer%depth
-            cell%inverse_pressure = 1/pressure
-            cell%temperature = ground%temperature
-            cell%humidity = observed*saturation
-            cell%moistening = max((1 - progress)*(1 - observed), -observed)*saturation
-            cell%warming = 0
-            cell%snow = 0
-            cell%number = 0
-            cell%loss = 0
-            cell%vapour = 0
-         end associate
-      end do
-   end subroutine start_column
-
-   pure subroutine resume(settings, carried, lane, layers, cells)
-      type(settings_t), intent(in) :: settings
-      real(dp), intent(in) :: carried(:, :)
-      integer, intent(in) :: lane
-      type(layer_t), contiguous, intent(in) :: layers(:)
-      type(cell_t), contiguous, intent(inout) :: cells(:)
-
-      call load_snow(carried(:, at_mass), carried(:, at_number), lane, cells)
-      ! The published numerics carry the mixing ratio itself, so air that turns denser gains snow.
-      if (settings%numerics /= conservative .and. carried(1, at_density) > 0) then
-         cells%snow(lane) = cells%snow(lane)*layers%density(lane)/real(carried(:, at_density), wp)
-      end if
-      cells%warming(lane) = real(carried(:, at_warming), wp)
-      cells%moistening(lane) = max(cells%moistening(lane) + real(carried(:, at_moistening), wp), -cells%humidity(lane))
-   end subroutine resume
-
-   pure subroutine suspend(layers, cells, starting_air, lane, carried)
-      type(layer_t), contiguous, intent(in) :: layers(:)
-      type(cell_t), contiguous, intent(in) :: cells(:)
-      real(wp), intent(in) :: starting_air(:)   !< `moistening` of the background profile [kg kg-1]
-      integer, intent(in) :: lane
-      real(dp), intent(out) :: carried(:, :)
-
-      call store_snow(cells, lane, carried(:, at_mass), carried(:, at_number))
-      carried(:, at_density) = layers%density(lane)
-      carried(:, at_warming) = cells%warming(lane)
-      carried(:, at_moistening) = cells%moistening(lane) - starting_air
-   end subroutine suspend
-
-   pure subroutine store_profiles(ground, layers, cells, chosen, profiles)
+   pure subroutine store_profiles(ground, layers, cells, bins, chosen, profiles)
       type(ground_t), intent(in) :: ground
       type(layer_t), contiguous, intent(in) :: layers(:)
       type(cell_t), contiguous, intent(in) :: cells(:)
+      type(bin_t), intent(in) :: bins(:)
       integer, intent(in) :: chosen(:)
       real(dp), intent(inout) :: profiles(:, :, :)   !< (level, column, quantity)
 
       real(wp) :: values(lanes, profile_count, size(cells)), snowy(lanes)
-      integer :: i, k, quantity
+      integer :: i, j, k, quantity
 
       do k = 1, size(cells)
          associate (cell => cells(k), layer => layers(k))
@@ -216,6 +138,14 @@ contains
             values(:, 8, k) = values(:, 7, k)/ice_saturation(values(:, 6, k), cell%inverse_pressure)
             values(:, 9, k) = layer%density*cell%vapour/ground%step
          end associate
+      end do
+      profiles(:, chosen, profile_count + 1:) = 0
+      if (size(bins) > 0) values(:, 4, :) = 0
+      do j = 1, size(bins)
+         do k = 1, size(cells)
+            values(:, 4, k) = values(:, 4, k) + bins(j)%radius*(bins(j)%number(:, k)/cells(k)%number)
+            profiles(k, chosen, profile_count + j) = bins(j)%number(:size(chosen), k)*layers(k)%density(:size(chosen))
+         end do
       end do
       do quantity = 1, profile_count
          do i = 1, size(chosen)

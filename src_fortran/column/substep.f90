@@ -1,57 +1,74 @@
 !> The sub-step loop of PIEKTUK-D (Dery and Yau 2001, Eqs. 4a to 4d), for all three numerics.
 module bsk_substep
-   use blowsnow_settings, only: settings_t, conservative, dp
+   use blowsnow_settings, only: settings_t, conservative, dp, single_moment
    use bsk_precision, only: wp, lanes
-   use bsk_block, only: cell_t, ground_t, tally_t, least_number, least_snow
+   use bsk_block, only: cell_t, ground_t, layer_t, tally_t, add_step, least_number, least_snow
    use bsk_particles, only: inverse_root_radius
    use bsk_saturation, only: ice_saturation, ice_exponent, magnus
    use bsk_sublimation, only: resistance, saturation_feedback, sublimated_fraction, uptake
    use bsk_turbulence, only: laden_slowing
    implicit none
    private
-   public :: advance
+   public :: advance, mix_air, saturate_and_carry
 
 contains
 
    !> Each sub-step mixes, then sublimates. To save a pass over the levels, what sublimates is taken out at the
    !> start of the next mixing. The published numerics count their last sublimation but never take it out.
-   pure subroutine advance(settings, substeps, saturated_floor, ground, cells, total, latest)
+   pure subroutine advance(settings, substeps, saturated_floor, ground, layers, cells, total, latest)
       type(settings_t), intent(in) :: settings
       integer, intent(in) :: substeps
       logical, intent(in) :: saturated_floor   !< hold level 1 at saturation, or let no vapour through it
       type(ground_t), intent(in) :: ground
+      type(layer_t), contiguous, intent(in) :: layers(:)
       type(cell_t), contiguous, intent(inout) :: cells(:)
       type(tally_t), intent(inout) :: total    !< since the interval began
       type(tally_t), intent(out) :: latest     !< in the last sub-step
 
       real(wp) :: supplied(lanes), cooling
-      logical :: published
       integer :: step, k
 
-      published = settings%numerics /= conservative
       cooling = real(settings%latent_heat/settings%heat_capacity, wp)
       do step = 1, substeps
          call sweep_down(cooling, cells)
-         call feed_from_ground(ground, total%erosion, saturated_floor, cells(1), supplied, latest)
+         call feed_from_ground(ground, total%erosion, cells(1), supplied, latest)
+         if (saturated_floor) call saturate(cells(1))
          call sweep_up(cells)
-         call weigh_particles(ground, supplied, merge(0.5_wp, 0.0_wp, published), cells, latest)
-         call find_sublimation(settings, ground%step, cells, latest)
-         total%sublimation = total%sublimation + latest%sublimation
-         total%erosion = total%erosion + latest%erosion
-         total%eastward = total%eastward + latest%eastward
-         total%northward = total%northward + latest%northward
-         total%shallow = total%shallow + supplied*ground%shallow_transport*ground%step
+         if (settings%scheme == single_moment) call fix_number(supplied, layers, cells)
+         if (settings%fixed_air /= 0) call fix_air(layers, cells)
+         call saturate_and_carry(settings, ground, supplied, cells, latest)
+         call expose_particles(ground%step, cells)
+         call find_sublimation(settings, cells, latest)
+         call add_step(latest, total)
       end do
 
       do k = 1, size(cells)
          associate (cell => cells(k))
             cell%vapour = cell%loss*cell%snow
-            if (published) cycle
+            if (settings%numerics /= conservative) cycle
             call sublimate(cell%loss, cooling, cell%snow, cell%number, cell%warming, cell%moistening)
+            if (settings%scheme == single_moment) cell%number = supplied*layers(k)%fixed_number
             cell%loss = 0
          end associate
       end do
    end subroutine advance
+
+   !> Heat and vapour alone, over a saturated floor, for a scheme that mixes its own snow.
+   pure subroutine mix_air(settings, layers, cells)
+      type(settings_t), intent(in) :: settings
+      type(layer_t), contiguous, intent(in) :: layers(:)
+      type(cell_t), contiguous, intent(inout) :: cells(:)
+
+      integer :: k
+
+      do k = 1, size(cells)
+         cells(k)%loss = 0
+      end do
+      call sweep_down(0.0_wp, cells)
+      call saturate(cells(1))
+      call sweep_up(cells)
+      if (settings%fixed_air /= 0) call fix_air(layers, cells)
+   end subroutine mix_air
 
    !> First half of the implicit mixing. The four recurrences are interleaved to hide each other's latency.
    pure subroutine sweep_down(cooling, cells)
@@ -85,10 +102,9 @@ contains
 
    !> Set level 1. The downward sweep left there the value for a closed floor, and erosion (the flux through
    !> the lowest face plus the gain of the lowest half cell) is in proportion to the excess over that value.
-   pure subroutine feed_from_ground(ground, eroded, saturated_floor, cell, supplied, latest)
+   pure subroutine feed_from_ground(ground, eroded, cell, supplied, latest)
       type(ground_t), intent(in) :: ground
       real(dp), intent(in) :: eroded(lanes)       !< so far [kg m-2]
-      logical, intent(in) :: saturated_floor
       type(cell_t), intent(inout) :: cell
       real(wp), intent(out) :: supplied(lanes)    !< share of the full drift that the snow on the ground sustains
       type(tally_t), intent(inout) :: latest
@@ -100,12 +116,15 @@ contains
       cell%snow = max(cell%snow + excess, least_snow)
       supplied = min(cell%snow/ground%snow, 1.0_wp)
       cell%number = max(supplied*ground%number, least_number)
-      if (saturated_floor) then
-         cell%moistening = ice_saturation(cell%temperature + cell%warming, cell%inverse_pressure) - cell%humidity
-      end if
    end subroutine feed_from_ground
 
-   !> Second half of the mixing.
+   pure subroutine saturate(cell)
+      type(cell_t), intent(inout) :: cell
+
+      cell%moistening = ice_saturation(cell%temperature + cell%warming, cell%inverse_pressure) - cell%humidity
+   end subroutine saturate
+
+   !> Second half of the mixing. It also starts the divisions that sublimation needs, to hide their latency.
    pure subroutine sweep_up(cells)
       type(cell_t), contiguous, intent(inout) :: cells(:)
 
@@ -128,47 +147,85 @@ contains
                cell%number(i) = max(number(i), least_number)
                cell%warming(i) = warming(i)
                cell%moistening(i) = moistening(i)
-               cell%saturation(i) = ice_exponent(cell%temperature(i) + warming(i))
-               cell%loss(i) = cell%snow(i)/cell%number(i)
+               cell%exponent(i) = ice_exponent(cell%temperature(i) + warming(i))
+               cell%particle_mass(i) = cell%snow(i)/cell%number(i)
             end do
          end associate
       end do
    end subroutine sweep_up
 
-   pure subroutine weigh_particles(ground, supplied, from_below, cells, latest)
+   !> The single-moment scheme does not predict number.
+   pure subroutine fix_number(supplied, layers, cells)
+      real(wp), intent(in) :: supplied(lanes)
+      type(layer_t), contiguous, intent(in) :: layers(:)
+      type(cell_t), contiguous, intent(inout) :: cells(:)
+
+      integer :: k
+
+      do k = 1, size(cells)
+         cells(k)%number = max(supplied*layers(k)%fixed_number, least_number)
+         cells(k)%particle_mass = cells(k)%snow/cells(k)%number
+      end do
+   end subroutine fix_number
+
+   !> For experiments without the air's feedback.
+   pure subroutine fix_air(layers, cells)
+      type(layer_t), contiguous, intent(in) :: layers(:)
+      type(cell_t), contiguous, intent(inout) :: cells(:)
+
+      integer :: k
+
+      do k = 1, size(cells)
+         cells(k)%warming = 0
+         cells(k)%moistening = layers(k)%starting_air
+         cells(k)%exponent = ice_exponent(cells(k)%temperature)
+      end do
+   end subroutine fix_air
+
+   !> Saturation at each level, and the transport of the mixed snow. They share a loop because one needs the
+   !> multiplier and the other the divider.
+   pure subroutine saturate_and_carry(settings, ground, supplied, cells, latest)
+      type(settings_t), intent(in) :: settings
       type(ground_t), intent(in) :: ground
       real(wp), intent(in) :: supplied(lanes)
-      real(wp), intent(in) :: from_below   !< weight of the level below in the snow that a cell's flow carries
       type(cell_t), contiguous, intent(inout) :: cells(:)
       type(tally_t), intent(inout) :: latest
 
-      real(wp), dimension(lanes) :: eastward, northward, carried, below
+      real(wp), dimension(lanes) :: eastward, northward, carried
       integer :: k
 
-      eastward = supplied*ground%shallow_transport*ground%eastward
-      northward = supplied*ground%shallow_transport*ground%northward
-      below = cells(1)%snow
+      latest%shallow = supplied*ground%shallow_transport*ground%step
+      eastward = 0
+      northward = 0
       do k = 1, size(cells)
          associate (cell => cells(k))
-            cell%saturation = magnus(cell%saturation, cell%inverse_pressure)
-            carried = (cell%snow + from_below*(below - cell%snow))*laden_slowing(cell%own_wind*cell%snow)
+            cell%saturation = magnus(cell%exponent, cell%inverse_pressure)
+            carried = cell%snow
+            if (settings%numerics /= conservative) carried = (carried + cells(max(k - 1, 1))%snow)/2
+            carried = carried*laden_slowing(cell%own_wind*cell%snow)
             eastward = eastward + cell%eastward_flow*carried
             northward = northward + cell%northward_flow*carried
-            below = cell%snow
          end associate
       end do
+      latest%eastward = eastward*ground%step + latest%shallow*ground%eastward
+      latest%northward = northward*ground%step + latest%shallow*ground%northward
+   end subroutine saturate_and_carry
+
+   pure subroutine expose_particles(step, cells)
+      real(wp), intent(in) :: step(lanes)   !< [s]
+      type(cell_t), contiguous, intent(inout) :: cells(:)
+
+      integer :: k
+
       do k = 1, size(cells)
          associate (cell => cells(k))
-            cell%loss = ground%step*uptake(inverse_root_radius(cell%loss), cell%ventilation)
+            cell%exposure = step*uptake(inverse_root_radius(cell%particle_mass), cell%ventilation)
          end associate
       end do
-      latest%eastward = eastward*ground%step
-      latest%northward = northward*ground%step
-   end subroutine weigh_particles
+   end subroutine expose_particles
 
-   pure subroutine find_sublimation(settings, step, cells, latest)
+   pure subroutine find_sublimation(settings, cells, latest)
       type(settings_t), intent(in) :: settings
-      real(wp), intent(in) :: step(lanes)   !< [s]
       type(cell_t), contiguous, intent(inout) :: cells(:)
       type(tally_t), intent(inout) :: latest
 
@@ -189,7 +246,7 @@ contains
                closable = 0
                cell%moistening = cell%moistening + min(deficit, 0.0_wp)
             end if
-            cell%loss = sublimated_fraction(deficit, cell%loss, &
+            cell%loss = sublimated_fraction(deficit, cell%exposure, &
                                             resistance(temperature, cell%saturation, cell%inverse_pressure, latent_heat), &
                                             closable)
             sublimated = sublimated + cell%air_mass*(cell%loss*cell%snow)

@@ -1,7 +1,7 @@
 !> What the steady spectrum fixes for a forcing interval: the lower boundary, the transport below it,
 !> and the bulk fall speeds.
 module bsk_suspension
-   use blowsnow_settings, only: settings_t, conservative
+   use blowsnow_settings, only: settings_t, conservative, single_moment
    use bsk_precision, only: wp, lanes
    use bsk_block, only: ground_t, layer_t, least_number, least_snow
    use bsk_fast_math, only: exponential, logarithm
@@ -26,6 +26,7 @@ contains
       real(wp), parameter :: highest_published_base = 2.0_wp
       real(wp), dimension(lanes) :: density, saltating, highest, base, lifting, snow, number
       real(wp) :: speeds(lanes, most_nodes)
+      integer :: k
 
       density = layers(1)%density
       saltating = saltation_mixing_ratio(ground%wind, ground%threshold, ground%friction)
@@ -34,6 +35,12 @@ contains
          where (ground%wind >= ground%threshold + 0.01_wp) highest = highest_published_base
       end if
       base = suspension_base(ground%friction, density*saltating, highest)
+      if (settings%drift_density > 0) then
+         saltating = real(settings%drift_density, wp)/density
+         base = real(settings%drift_height, wp)
+      end if
+      ground%saltating = saltating
+      ground%base = base
       lifting = real(settings%diffusivity_ratio, wp)*ground%friction
       call fill_fall_speeds(settings, rule, density, speeds)
 
@@ -41,7 +48,15 @@ contains
       ground%snow = max(saltating*snow, least_snow)
       ground%number = max(saltating*number/mean_particle_mass(real(settings%saltation_radius, wp)), least_number)
 
+      if (settings%scheme == single_moment) then
+         do k = 1, size(layers)   ! three times the steady profile (Dery and Yau 1999)
+            call steady_shares(rule, speeds, time_to(layers(k)%height), snow, number)
+            layers(k)%fixed_number = 3*saltating*number/mean_particle_mass(real(settings%saltation_radius, wp))
+         end do
+      end if
+
       ground%shallow_transport = saltation_transport(density*saltating, ground%threshold, base - ground%roughness)
+      if (settings%drift_density > 0) ground%shallow_transport = 0
       if (settings%numerics == conservative) then
          ground%shallow_transport = ground%shallow_transport + density*integrated_transport()
          call fall_at_faces(layers)

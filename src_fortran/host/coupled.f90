@@ -70,6 +70,7 @@ contains
          logical :: downward(lanes)
 
          ground%wind = real(wind(members), wp)
+         ground%threshold = real(settings%threshold_wind_speed, wp)
          ground%step = real(dt/substeps, wp)
          ground%supply = unlimited_snow
          do i = 1, lanes
@@ -91,7 +92,7 @@ contains
          end do
 
          call prepare_interval(settings, rule, ground, layers, cells)
-         call advance(settings, substeps, .false., ground, cells, total, latest)
+         call advance(settings, substeps, .false., ground, layers, cells, total, latest)
 
          airborne = airborne_mass(cells)
          seen = visibility(layers, cells)

@@ -50,10 +50,10 @@ contains
    end subroutine step_coupled
 
    !> Advance the stand-alone `columns`; the arrays follow `blowsnow_layout`.
-   subroutine step_standalone(settings, columns, substeps, forcing, carried, totals, profiles)
+   subroutine step_standalone(settings, columns, substeps, forcing, thresholds, carried, totals, profiles)
       type(settings_t), intent(in) :: settings
       integer, intent(in) :: columns(:), substeps(:)
-      real(dp), intent(in) :: forcing(:, :)
+      real(dp), intent(in) :: forcing(:, :), thresholds(:)
       real(dp), intent(inout) :: carried(:, :, :), totals(:, :, :), profiles(:, :, :, :)
 
       type(kernels_t) :: kernels
@@ -68,12 +68,13 @@ contains
             ! The published numerics cannot ration snow, so over bare ground they must stop.
             if (settings%numerics == conservative) snow = snow + sum(carried(:, columns(i), at_mass))
             drifting(i) = snow > negligible_snow &
-                          .and. wind_lifts_snow(weather(at_wind), weather(at_temperature), settings%threshold_wind_speed)
+                          .and. wind_lifts_snow(weather(at_wind), weather(at_temperature), thresholds(columns(i)))
          end associate
       end do
       kernels = choose_kernels(settings)
-      call kernels%standalone(settings, pack(columns, drifting), .true., substeps, forcing, carried, totals, profiles)
-      call kernels%standalone(settings, pack(columns, .not. drifting), .false., substeps, forcing, carried, totals, profiles)
+      call kernels%standalone(settings, pack(columns, drifting), .true., substeps, forcing, thresholds, carried, totals, profiles)
+      call kernels%standalone(settings, pack(columns, .not. drifting), .false., substeps, forcing, thresholds, carried, &
+                              totals, profiles)
    end subroutine step_standalone
 
    pure function indices(mask) result(chosen)

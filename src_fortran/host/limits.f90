@@ -42,6 +42,12 @@ module blowsnow_limits
       limit_t("number", "m-2", -1.0e11_dp, 1.0e16_dp), &
       limit_t("substep", "s", 0.01_dp, 120), &
       limit_t("levels", "", 8, 512), &
+      limit_t("radius_bins", "", 16, 1024), &
+      limit_t("friction_velocity", "m s-1", 0.1_dp, 10), &
+      limit_t("drift_roughness", "m", 1.0e-6_dp, 0.1_dp), &
+      limit_t("drift_density", "kg m-3", 1.0e-6_dp, 2), &
+      limit_t("drift_height", "m", 0.005_dp, 0.1_dp), &
+      limit_t("fetch", "m", 300, 1.0e5_dp), &
       limit_t("threads", "", 1, 1024), &
       limit_t("max_mixing_length", "m", 1, 1.0e6_dp), &
       limit_t("saltation_radius", "m", 2.0e-5_dp, 3.0e-4_dp, 20, 300, "is it in micrometres?"), &

@@ -4,7 +4,8 @@ module blowsnow_native_step
    use blowsnow_checks, only: fault_t
    use blowsnow_drivers, only: step_coupled
    use blowsnow_limits, only: diagnosis, limits
-   use blowsnow_settings, only: settings_t, avx512, conservative, double_precision, dp, single_precision
+   use blowsnow_settings, only: settings_t, avx512, conservative, double_moment, double_precision, dp, single_moment, &
+                                single_precision
    use blowsnow_survey, only: survey_columns
    use blowsnow_views, only: host_t, northward_field
    implicit none
@@ -20,6 +21,7 @@ module blowsnow_native_step
       integer(c_int) :: levels = 24
       integer(c_int) :: threads = 1                       !< 0: as many as OpenMP offers
       integer(c_int) :: single_precision = 0              !< 1: the kernels compute in single precision
+      integer(c_int) :: single_moment = 0                 !< 1: the single-moment scheme
       real(c_double) :: substep = 5.0_dp                  !< the longest allowed [s]
       real(c_double) :: max_mixing_length = 40.0_dp       !< [m]
       real(c_double) :: saltation_radius = 100.0e-6_dp    !< [m]
@@ -64,6 +66,7 @@ contains
 
       settings = settings_t(numerics=conservative, levels=options%levels, threads=options%threads, instruction_set=avx512, &
                             precision=merge(single_precision, double_precision, options%single_precision /= 0), &
+                            scheme=merge(single_moment, double_moment, options%single_moment /= 0), &
                             substep=options%substep, max_mixing_length=options%max_mixing_length, &
                             saltation_radius=options%saltation_radius, threshold_wind_speed=options%threshold_wind_speed, &
                             fall_speed_factor=options%fall_speed_factor, diffusivity_ratio=options%diffusivity_ratio, &

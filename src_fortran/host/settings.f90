@@ -7,6 +7,7 @@ module blowsnow_settings
    integer, parameter, public :: dp = c_double
 
    integer, parameter, public :: conservative = 0, thesis = 1, dery2002 = 2
+   integer, parameter, public :: double_moment = 0, single_moment = 1, spectral = 2
    integer, parameter, public :: double_precision = 0, single_precision = 1
    integer, parameter, public :: portable = 0, avx2 = 1, avx512 = 2
 
@@ -21,6 +22,11 @@ module blowsnow_settings
       integer(c_int) :: levels
       integer(c_int) :: threads                !< 0: as many as OpenMP offers
       integer(c_int) :: instruction_set        !< the widest allowed; the CPU may offer less
+      integer(c_int) :: scheme = double_moment
+      integer(c_int) :: bins = 0               !< of radius; 0 unless the scheme is spectral
+      integer(c_int) :: adiabatic = 0          !< this and the next two: switches of Python's `Idealisation`
+      integer(c_int) :: fixed_air = 0
+      integer(c_int) :: open_lid = 0
       real(c_double) :: substep                !< the longest allowed [s]
       real(c_double) :: max_mixing_length      !< [m]
       real(c_double) :: saltation_radius       !< mean [m]
@@ -31,5 +37,9 @@ module blowsnow_settings
       real(c_double) :: gravity                !< [m s-2]
       real(c_double) :: heat_capacity          !< [J kg-1 K-1]
       real(c_double) :: latent_heat            !< of sublimation [J kg-1]
+      real(c_double) :: friction_velocity = 0  !< this and the rest: prescribed by `Idealisation`, or 0 [m s-1]
+      real(c_double) :: roughness_length = 0   !< [m]
+      real(c_double) :: drift_density = 0      !< at `drift_height` [kg m-3]
+      real(c_double) :: drift_height = 0       !< [m]
    end type settings_t
 end module blowsnow_settings

@@ -33,6 +33,7 @@ contains
       type(layer_t) :: layers(settings%levels)
 
       ground%wind = 0
+      ground%threshold = 0
       ground%temperature = 260
       call lay_grid(settings, ground, layers)
       height = layers%height(1)

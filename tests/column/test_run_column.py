@@ -94,7 +94,7 @@ def test_nothing_is_nan_or_negative_in_any_weather(numerics, substep, precision)
     for name, values in vars(r).items():
         if values is not None:
             assert np.isfinite(values).all(), name
-            assert values.min() >= 0, name
+            assert np.all(values >= 0), name
 
 
 def test_sublimation_never_overshoots_saturation():

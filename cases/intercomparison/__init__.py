@@ -1,0 +1,86 @@
+"""The standard run and the sensitivity runs of Xiao et al. (2000), with the three PIEKTUK schemes.
+
+Their WINDBLAST and SNOWSTORM are not here. Their columns start at 0.05 m and ours at 0.1 m: the snow between
+counts in the transport, but does not sublimate.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+import blowsnow_coupler as bs
+
+SCHEMES = ("spectral", "double-moment", "single-moment")
+STANDARD = bs.Idealisation(
+    friction_velocity=0.87, roughness_length=1e-3, drift_density=0.2, drift_height=0.05, adiabatic=True, open_lid=True
+)
+# Changes to the options, and whether the air is held fixed.
+RUNS: dict[str, tuple[dict[str, Any], bool]] = {
+    "standard": ({}, False),
+    "l_max 5000 m": ({"max_mixing_length": 5000}, False),
+    "fixed air": ({}, True),
+    "fixed air, l_max 5000 m": ({"max_mixing_length": 5000}, True),
+    "fall speed x 0.2": ({"fall_speed_factor": 0.2}, False),
+    "diffusivity x 5": ({"diffusivity_ratio": 5}, False),
+}
+# Of the paper's spectral model, from its text [mm a day].
+PUBLISHED = {"standard": "2 to 4", "l_max 5000 m": "steady at 4", "fall speed x 0.2": "7", "diffusivity x 5": "25"}
+
+Runs = dict[str, dict[str, bs.ColumnResult]]
+
+
+def run() -> Runs:
+    """An hour of each run with each scheme, recorded every 10 s."""
+    return {
+        name: {
+            scheme: bs.run_column(
+                wind_speed=20.0,
+                temperature=253.16,
+                relative_humidity_ice=0.7,
+                humidity_height=100.0,
+                duration=3600.0,
+                history_interval=10.0,
+                options=bs.Options(scheme=scheme, saltation_radius=75e-6, levels=47, substep=2.5, **changes),
+                idealisation=replace(STANDARD, fixed_air=fixed_air),
+            )
+            for scheme in SCHEMES
+        }
+        for name, (changes, fixed_air) in RUNS.items()
+    }
+
+
+def history(result: bs.ColumnResult) -> bs.ColumnHistory:
+    """Every run here has one."""
+    assert result.history is not None
+    return result.history
+
+
+def summarise(runs: Runs) -> dict[str, Any]:
+    """The standard run's figures by scheme, and each sensitivity run's under its name."""
+
+    def figures(results: dict[str, bs.ColumnResult]) -> dict[str, dict[str, float]]:
+        rates = {scheme: history(result).sublimation_rate * 86_400 for scheme, result in results.items()}
+        minutes = history(results[SCHEMES[0]]).time / 60
+        return {
+            "peak_sublimation_mm_per_day": {scheme: float(rate.max()) for scheme, rate in rates.items()},
+            "peak_minutes": {scheme: float(minutes[rate.argmax()]) for scheme, rate in rates.items()},
+            "final_sublimation_mm_per_day": {scheme: float(rate[-1]) for scheme, rate in rates.items()},
+            "final_transport_kg_per_m_per_s": {scheme: float(r.transport_rate) for scheme, r in results.items()},
+        }
+
+    sensitivity = {name: figures(results) for name, results in runs.items()}
+    return {**sensitivity.pop("standard"), "sensitivity": sensitivity}
+
+
+def describe(summary: dict[str, Any]) -> str:
+    """The summary as text."""
+    lines = [
+        "Sublimation in mm/day: the peak (its minute), and after an hour. The paper is Xiao et al. (2000).",
+        f"{'':<25}" + "".join(f"{scheme:>21}" for scheme in SCHEMES) + f"{'the paper':>14}",
+    ]
+    for name, found in {"standard": summary, **summary["sensitivity"]}.items():
+        peak, minute, final = (
+            found[key] for key in ("peak_sublimation_mm_per_day", "peak_minutes", "final_sublimation_mm_per_day")
+        )
+        cells = (f"{peak[scheme]:.2f} ({minute[scheme]:.1f}) {final[scheme]:5.2f}" for scheme in SCHEMES)
+        lines.append(f"{name:<25}" + "".join(f"{cell:>21}" for cell in cells) + f"{PUBLISHED.get(name, ''):>14}")
+    return "\n".join(lines)
