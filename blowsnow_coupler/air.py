@@ -20,10 +20,15 @@ def saturation_humidity(temperature: ArrayLike, pressure: ArrayLike, *, over: st
     return humidity
 
 
-def wind_at_10m(speed: Floats, height: float) -> Floats:
+def wind_at_10m(speed: Floats, height: float | Floats) -> Floats:
     """Bring a wind from its sensor's height to 10 m, by the log law over still snow."""
-    at_10m, at_sensor = kernels.wind_profile([10.0, height], SNOW_ROUGHNESS)
-    return speed * float(at_10m / at_sensor)
+    profile = kernels.wind_profile(np.append(height, 10.0), SNOW_ROUGHNESS)
+    return speed * (profile[-1] / profile[:-1]).reshape(np.shape(height))
+
+
+def standard_pressure(elevation: Floats) -> Floats:
+    """Pressure [Pa] at a height above the sea [m], in the International Standard Atmosphere."""
+    return 101_325.0 * (1 - 0.0065 * elevation / 288.15) ** 5.25588
 
 
 def wind_lifts_snow(wind_speed: Floats, temperature: Floats, options: Options) -> NDArray[np.bool_]:

@@ -16,9 +16,12 @@ from .standalone import CARRIED, FORCING, TOTALS, advance, checked_weather
 RESTORE_INTERVAL = 1800.0
 """The air returns to the observed profile this often: the logging interval of Déry and Yau (2001) [s]."""
 
+RESTORE_PERIOD = round(RESTORE_INTERVAL * 1e6)
+"""In whole microseconds, so that records which add up to half an hour do so exactly."""
+
 _CLEAR = 25_000.0
-_SUPPLY, _DURATION = FORCING.index("snow_water_equivalent"), FORCING.index("duration")
-_AIR = slice(CARRIED.index("warming"), None)
+SUPPLY, DURATION = FORCING.index("snow_water_equivalent"), FORCING.index("duration")
+AIR = slice(CARRIED.index("warming"), None)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -85,9 +88,29 @@ def run_series(
     missing = np.isnan(forcing.sum(axis=0))
     windy = ~missing
     windy[windy] = wind_lifts_snow(forcing[0, windy], forcing[1, windy], options)
-    totals = _run_events(options, forcing, _cut(windy, forcing[_DURATION]))
+    totals = _run_events(options, forcing, _cut(windy, forcing[DURATION]))
     _settle(totals, windy, missing)
+    return finish(totals, missing)
 
+
+def blank_totals(shape: tuple[int, ...]) -> dict[str, Floats]:
+    """Those of records without an event."""
+    totals = {name: np.zeros(shape) for name in TOTALS if not name.endswith("_rate")}
+    totals["visibility"][:] = _CLEAR
+    return totals
+
+
+def book(totals: dict[str, Floats], where: NDArray[np.intp], piece: Floats) -> None:
+    """Add what `advance` gave for a piece of each record to the records' totals."""
+    result = dict(zip(TOTALS, piece[..., 0], strict=True))
+    for name in ("sublimation", "erosion", "transport", "active"):
+        totals[name][where] += result[name]
+    for name in ("airborne_mass", "visibility"):
+        totals[name][where] = result[name]
+
+
+def finish(totals: dict[str, Floats], missing: NDArray[np.bool_]) -> SeriesResult:
+    """The totals, with NaN in the missing records."""
     active = totals.pop("active") > 0
     for values in totals.values():
         values[missing] = np.nan
@@ -95,8 +118,7 @@ def run_series(
 
 
 def _cut(windy: NDArray[np.bool_], interval: Floats) -> _Pieces:
-    # Whole microseconds, so that records which add up to half an hour do so exactly.
-    period = round(RESTORE_INTERVAL * 1e6)
+    period = RESTORE_PERIOD
     records = np.flatnonzero(windy)
     opens = np.diff(records, prepend=-2) > 1
     event = np.cumsum(opens) - 1
@@ -115,8 +137,7 @@ def _cut(windy: NDArray[np.bool_], interval: Floats) -> _Pieces:
 
 def _run_events(options: Options, forcing: Floats, pieces: _Pieces) -> dict[str, Floats]:
     """Events are independent, so they run side by side: the first piece of each, then the second, and so on."""
-    totals = {name: np.zeros(forcing.shape[1]) for name in TOTALS if not name.endswith("_rate")}
-    totals["visibility"][:] = _CLEAR
+    totals = blank_totals(forcing.shape[1:])
     lengths = np.bincount(pieces.event)
     longest_first = np.argsort(-lengths, kind="stable")
     current = (np.cumsum(lengths) - lengths)[longest_first]
@@ -125,14 +146,10 @@ def _run_events(options: Options, forcing: Floats, pieces: _Pieces) -> dict[str,
     while left.size:
         record = pieces.record[current]
         now = forcing.take(record, axis=1)
-        now[_DURATION] = pieces.duration[current]
-        now[_SUPPLY] -= totals["erosion"][record]
-        carried[_AIR, pieces.restores[current]] = 0.0
-        result = dict(zip(TOTALS, advance(options, now, carried=carried)[0][..., 0], strict=True))
-        for name in ("sublimation", "erosion", "transport", "active"):
-            totals[name][record] += result[name]
-        for name in ("airborne_mass", "visibility"):
-            totals[name][record] = result[name]
+        now[DURATION] = pieces.duration[current]
+        now[SUPPLY] -= totals["erosion"][record]
+        carried[AIR, pieces.restores[current]] = 0.0
+        book(totals, record, advance(options, now, carried=carried)[0])
         going = np.count_nonzero(left > 1)
         current, left, carried = current[:going] + 1, left[:going] - 1, np.ascontiguousarray(carried[:, :going])
     return totals

@@ -1,1 +1,5 @@
-"""Files in and out. Readers give a `StationRecord` in SI units; writers take it with its result."""
+"""Files in and out.
+
+A reader in `formats` says what a file holds, as `Column`s. `choice` picks the ones to use and brings them to SI,
+`conversion` makes `Weather` of them, and `output` writes the run.
+"""

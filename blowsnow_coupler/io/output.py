@@ -1,94 +1,113 @@
-"""A station's run as CF netCDF or CSV. One table of variables feeds both."""
+"""The one netCDF writer of runs: stations, grids and replays, a block of time after another."""
 
-import csv
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ..native import Floats
 from ..options import Options
-from ..series import SeriesResult
-from .files import replacing
+from .dates import cf_scale
+from .hints import Log
+from .layout import SINCE_1970, Coordinate, Layout
 from .netcdf import new_dataset
-from .station import StationRecord
+from .variables import VARIABLES, WEATHER, as_stored
+
+if TYPE_CHECKING:
+    from netCDF4 import Dataset
 
 FORMAT_VERSION = 1
+TITLES = {
+    "series": "Blowing snow at a station",
+    "grid": "Blowing snow on a grid",
+    "replay": "Blowing snow under a host model's columns",
+}
+_VALUES_A_CHUNK = 65_536
 
 
-class Variable(NamedTuple):
-    """One output series."""
+class Writer:
+    """Takes consecutive blocks of results."""
 
-    name: str
-    units: str
-    long_name: str
-    standard_name: str | None = None
-    cell_methods: str | None = None
+    def __init__(self, dataset: "Dataset", layout: Layout) -> None:
+        self._dataset, self._layout, self._written = dataset, layout, 0
+        self._write_time()
+        for name, size in (layout.levels | layout.cells).items():
+            dataset.createDimension(name, size)
+        for coordinate in layout.coordinates:
+            self._write_coordinate(coordinate)
 
-
-VARIABLES = (
-    Variable("wind_speed", "m s-1", "wind speed at 10 m", "wind_speed"),
-    Variable("temperature", "K", "air temperature", "air_temperature"),
-    Variable("relative_humidity_ice", "1", "relative humidity over ice"),
-    Variable("pressure", "Pa", "surface pressure", "surface_air_pressure"),
-    Variable("active", "1", "1 if snow drifts during the record, else 0"),
-    Variable("sublimation", "kg m-2", "sublimation of blowing snow", cell_methods="time: sum"),
-    Variable("erosion", "kg m-2", "net erosion of the snowpack; deposition is negative", cell_methods="time: sum"),
-    Variable("transport", "kg m-1", "snow carried past unit width", cell_methods="time: sum"),
-    Variable("airborne_mass", "kg m-2", "airborne snow above 0.1 m at the end of the record"),
-    Variable("visibility", "m", "visibility in blowing snow at the end of the record", "visibility_in_air"),
-)
-
-
-def write_series(path: Path, record: StationRecord, result: SeriesResult, options: Options) -> None:
-    """Write CSV if the name ends in .csv, else netCDF."""
-    series = {**record.weather, **vars(result), "active": np.where(result.missing, np.nan, result.active)}
-    if path.suffix.lower() == ".csv":
-        _write_csv(path, record, series)
-    else:
-        _write_netcdf(path, record, series, options)
-
-
-def _write_netcdf(path: Path, record: StationRecord, series: dict[str, NDArray[Any]], options: Options) -> None:
-    title = "Blowing snow at a station"
-    with new_dataset(path, title=title, kind="blowsnow-series", version=FORMAT_VERSION, options=options) as dataset:
-        dataset.setncatts(
-            {"input": record.source, "humidity_height": record.humidity_height, "comment": "\n".join(record.notes)}
-        )
-        start = record.timeline.start
-        dataset.createDimension("time", start.size)
-        dataset.createDimension("bounds", 2)
-        time = dataset.createVariable("time", "f8", ("time",))
+    def _write_time(self) -> None:
+        layout, name = self._layout, self._layout.time_name
+        start, units, calendar = layout.times.seconds, layout.time_units, layout.times.calendar
+        origin, step = (0.0, 1.0) if units == SINCE_1970 else cf_scale(name, units, calendar)
+        self._dataset.createDimension(name, start.size)
+        self._dataset.createDimension("bounds", 2)
+        time = self._dataset.createVariable(name, "f8", (name,))
         time.setncatts({"standard_name": "time", "long_name": "start of record", "axis": "T", "bounds": "time_bounds"})
-        if record.dated:
-            time.setncatts({"units": "seconds since 1970-01-01 00:00:00", "calendar": "proleptic_gregorian"})
-        else:
-            time.setncatts({"units": "seconds since 0001-01-01 00:00:00", "calendar": "noleap"})
+        time.setncatts({"units": units, "calendar": calendar})
+        if calendar in ("standard", "gregorian", "proleptic_gregorian", "julian"):
+            time.setncatts({"units_metadata": "leap_seconds: none"})
+        if not layout.times.dated:
+            time.setncatts({"units": "seconds since 0001-01-01 00:00:00"})
             time.setncatts({"comment": "The input has no year; year 1 stands in for it."})
-        time[:] = start
-        bounds = dataset.createVariable("time_bounds", "f8", ("time", "bounds"))
-        bounds[:] = np.column_stack([start, start + record.timeline.interval])
+        elif not layout.times.utc:
+            time.setncatts({"comment": "The input's own clock, which may not be UTC."})
+        time[:] = (start - origin) / step
+        bounds = self._dataset.createVariable("time_bounds", "f8", (name, "bounds"))
+        bounds[:] = (np.column_stack([start, start + layout.interval]) - origin) / step
 
-        for variable in VARIABLES:
-            stored = dataset.createVariable(variable.name, "f8", ("time",), fill_value=np.nan)
-            stored.setncatts({key: value for key, value in variable._asdict().items() if value and key != "name"})
-            stored[:] = series[variable.name]
+    def _write_coordinate(self, coordinate: Coordinate) -> None:
+        values = coordinate.values
+        for name, size in zip(coordinate.dimensions, () if values is None else values.shape, strict=False):
+            if name not in self._dataset.dimensions:
+                self._dataset.createDimension(name, size)
+        kind: Any = "f4" if values is None else str if values.dtype.kind in "OU" else values.dtype
+        stored = self._dataset.createVariable(coordinate.name, kind, coordinate.dimensions)
+        stored.setncatts(coordinate.attributes)
+        if values is not None:
+            stored[...] = values.astype(object) if kind is str else values
+
+    def append(self, results: dict[str, Floats]) -> None:
+        """The next records."""
+        first = self._written
+        for name, values in as_stored(results).items():
+            if name not in self._dataset.variables:
+                self._create(name, values.shape)
+            self._dataset[name][first : first + len(values)] = values
+            self._written = first + len(values)
+
+    def _create(self, name: str, shape: tuple[int, ...]) -> None:
+        layout = self._layout
+        on_levels = len(shape) > 1 + len(layout.cells)
+        dimensions = (layout.time_name, *(layout.levels if on_levels else ()), *layout.cells)
+        kind = "f4" if layout.cells and name in (*WEATHER, "active") else "f8"
+        each = max(1, min(layout.interval.size, _VALUES_A_CHUNK // int(np.prod(shape[1:]))))
+        chunk = (each, *([1] if on_levels and each == 1 else shape[1 : 1 + on_levels]), *shape[1 + on_levels :])
+        packing: dict[str, Any] = {"compression": "zlib", "complevel": 1, "chunksizes": chunk} if layout.cells else {}
+        stored = self._dataset.createVariable(name, kind, dimensions, fill_value=np.nan, **packing)
+        if packing:
+            stored.set_var_chunk_cache(size=2 * 8 * _VALUES_A_CHUNK)
+        attributes = VARIABLES[name].attributes()
+        if "cell_methods" in attributes:
+            attributes["cell_methods"] = attributes["cell_methods"].replace("time", layout.time_name)
+        if name == "level_height":
+            attributes["positive"] = "up"
+        edges = {coordinate.attributes.get("bounds") for coordinate in layout.coordinates}
+        placing = []
+        for coordinate in layout.coordinates:
+            if "grid_mapping_name" in coordinate.attributes:
+                attributes["grid_mapping"] = coordinate.name
+            elif coordinate.name not in (*dimensions, *edges) and set(coordinate.dimensions) <= set(dimensions):
+                placing.append(coordinate.name)
+        stored.setncatts(attributes | ({"coordinates": " ".join(placing)} if placing else {}))
 
 
-def _write_csv(path: Path, record: StationRecord, series: dict[str, NDArray[Any]]) -> None:
-    start = record.timeline.start
-    columns: dict[str, Any] = {}
-    if record.dated:
-        columns["time"] = np.datetime_as_string(start.astype("datetime64[s]"))
-    else:
-        columns["day_of_year"] = [f"{day:.6f}" for day in start / 86_400 + 1]
-    columns["interval (s)"] = record.timeline.interval
-    for variable in VARIABLES:
-        cells = ["" if value != value else f"{value:.10g}" for value in series[variable.name].tolist()]
-        columns[f"{variable.name} ({variable.units})"] = cells
-    # A column rather than a comment line, so that any CSV reader opens the file as it is.
-    columns["format_version"] = [FORMAT_VERSION] * start.size
-    with replacing(path) as scratch, scratch.open("w", newline="", encoding="utf-8") as stream:
-        writer = csv.writer(stream, lineterminator="\n")
-        writer.writerow(columns)
-        writer.writerows(zip(*columns.values(), strict=True))
+@contextmanager
+def writing(path: Path, layout: Layout, options: Options, log: Log) -> Iterator[Writer]:
+    """The file appears when the block ends, with the notes as they then are."""
+    kind = f"blowsnow-{layout.kind}"
+    with new_dataset(path, title=TITLES[layout.kind], kind=kind, version=FORMAT_VERSION, options=options) as dataset:
+        yield Writer(dataset, layout)
+        dataset.setncatts({"input": "\n".join(layout.inputs), "comment": "\n".join(log.notes)})

@@ -1,108 +1,174 @@
-"""From what a reader found in a file to an unbroken record in SI units, with every assumption noted."""
+"""From what the readers found in a station's files to one unbroken record of weather."""
 
-from dataclasses import dataclass, field
+from collections import Counter
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..air import saturation_humidity, wind_at_10m
-from ..checks import LIMITS, checked_number
 from ..errors import InputError
 from ..native import Floats
-from .timeline import Timeline, lay_timeline
+from ..weather import Weather
+from .choice import make_plan
+from .conversion import check_phase, convert
+from .dates import same_calendar
+from .hints import Hints, Log, printable
+from .source import Seconds, Site, Source, Times
+from .timeline import Timeline, lay_timeline, repeats
 
-STANDARD_PRESSURE = 1e5
-
-# Narrower than the model's limits, so that a logger's 99.9 or 444 is not taken for weather.
-_POSSIBLE = {
-    "wind_speed": (0.0, 90.0),
-    "temperature": (175.0, 335.0),
-    "relative_humidity": (0.0, 2.0),
-    "pressure": (3e4, 1.1e5),
-}
-
-
-@dataclass
-class Readings:
-    """A file's rows in its own order, in SI units, with NaN where a value is absent."""
-
-    path: Path
-    line: NDArray[np.int64]
-    time: NDArray[np.int64]
-    """Seconds since 1970, or since the start of an unknown year if not `dated`."""
-    values: dict[str, Floats]
-    """wind_speed, temperature, relative_humidity (a fraction) and, if the file has it, pressure."""
-    humidity_over: str | None = None
-    """"ice" or "water", if the file says."""
-    dated: bool = True
-    notes: list[str] = field(default_factory=list)
+# These change slowly, so a lost reading is no reason to lose the record.
+_SLOW = ("wind_height", "humidity_height", "snow_water_equivalent", "snow_depth", "snow_cover")
+_SAME_PLACE = 0.1
+_PRESSURE_SWING = 0.15
 
 
 @dataclass(frozen=True)
 class StationRecord:
-    """Consecutive records, ready for `run_series`."""
+    """Consecutive records, and how they were made."""
 
-    source: str
-    timeline: Timeline
-    dated: bool
-    weather: dict[str, Floats]
-    """wind_speed (at 10 m), temperature, relative_humidity_ice and pressure."""
-    humidity_height: float
-    notes: list[str]
+    inputs: list[str]
+    site: Site
+    times: Times
+    weather: Weather
+    log: Log
 
 
-def make_record(
-    readings: Readings, *, wind_height: float = 10.0, humidity_height: float = 2.0, humidity_over: str | None = None
-) -> StationRecord:
-    """Screen the readings, put them in order of time, and convert them to what the column needs."""
-    wind_height = checked_number("--wind-height", wind_height, "humidity_height")
-    humidity_height = checked_number("--humidity-height", humidity_height, "humidity_height")
-    notes = list(readings.notes)
-    screened = {name: _screen(readings, name, notes) for name in readings.values}
-    timeline = lay_timeline(readings.path, readings.time, readings.line, np.column_stack([*screened.values()]), notes)
-    values = {name: timeline.spread(column) for name, column in screened.items()}
+@dataclass(frozen=True)
+class _Part:
+    """One file's rows in its own order, in SI units."""
 
-    pressure = values.get("pressure", np.full(timeline.start.size, np.nan))
-    lacking = np.count_nonzero(np.isnan(pressure) & (timeline.row >= 0))
-    if lacking:
-        usual = STANDARD_PRESSURE if np.isnan(pressure).all() else float(np.nanmedian(pressure))
-        notes.append(f"pressure: absent in {lacking} records; took {usual / 100:.0f} hPa")
-        pressure = np.where(np.isnan(pressure) & (timeline.row >= 0), usual, pressure)
+    source: Source
+    times: Times
+    readings: dict[str, Floats]
 
-    over = humidity_over or readings.humidity_over or "water"
-    source = "as given" if humidity_over else "as the file has it" if readings.humidity_over else "assumed"
-    notes.append(f"humidity: over {over} ({source}; see --humidity-over), at {humidity_height:g} m")
-    humidity, temperature = values["relative_humidity"], values["temperature"]
-    if over == "water":
-        humidity = humidity * (
-            saturation_humidity(temperature, STANDARD_PRESSURE, over="water")
-            / saturation_humidity(temperature, STANDARD_PRESSURE)
-        )
-    notes.append(f"wind: at {wind_height:g} m" + ("" if wind_height == 10 else ", brought to 10 m by the log law"))
 
-    weather = {
-        "wind_speed": wind_at_10m(values["wind_speed"], wind_height),
-        "temperature": temperature,
-        # Far above saturation nothing sublimates either way, so the cap changes no result.
-        "relative_humidity_ice": np.minimum(humidity, LIMITS["relative_humidity_ice"].highest),
-        "pressure": pressure,
+def make_record(found: Iterable[tuple[Source, Times]], hints: Hints, log: Log) -> StationRecord:
+    """Join the files, put their rows in order of time, and convert them to what the column needs."""
+    parts = [_take(source, times, hints, log) for source, times in found]
+    _check_one_station(parts, log)
+    ends = np.cumsum([part.times.seconds.size for part in parts])
+
+    def place(row: int, *, short: bool = False) -> str:
+        which = int(np.searchsorted(ends, row, side="right"))
+        return parts[which].source.place(row - (ends[which - 1] if which else 0), short=short)
+
+    time = np.concatenate([part.times.seconds for part in parts])
+    keys = dict.fromkeys(key for part in parts for key in part.readings)
+    rows = {
+        key: np.concatenate([part.readings.get(key, np.full(part.times.seconds.size, np.nan)) for part in parts])
+        for key in keys
     }
-    return StationRecord(readings.path.name, timeline, readings.dated, weather, humidity_height, notes)
+    _check_repeats(time, rows, place, log)
+    timeline = lay_timeline(time, partial(place, short=True), hints.interval, log)
+    readings = {key: timeline.spread(values) for key, values in rows.items()}
+    _fill_slow(readings, timeline, log)
+    if "precipitation" in readings:
+        rate = readings.pop("precipitation") / timeline.interval
+        readings["precipitation_rate"] = np.where(np.isnan(rate), readings.get("precipitation_rate", np.nan), rate)
+    check_phase(readings, log)
+    fields = convert(readings, log, usual_pressure=_screen_pressure(readings, log))
+
+    site, times = parts[0].source.site, replace(parts[0].times, seconds=timeline.start)
+    if np.isnan(fields["wind_speed"] + fields["relative_humidity_ice"]).all():
+        raise InputError(
+            f"{parts[0].source.label} has no record with a possible wind, temperature and humidity at once"
+        )
+    if times.dated:
+        log.note("time: in UTC" if times.utc else "time: the input's own clock, with no zone")
+    log.close()
+    where = {key: np.array(value) for key in ("latitude", "longitude") if (value := getattr(site, key)) is not None}
+    weather = Weather(interval=timeline.interval.astype(float), coordinates=where, **fields)
+    return StationRecord([printable(Path(part.source.label).name) for part in parts], site, times, weather, log)
 
 
-def _screen(readings: Readings, name: str, notes: list[str]) -> Floats:
-    """Impossible readings become missing, unless there is nothing else, which means a misread."""
-    values = readings.values[name]
-    lowest, highest = _POSSIBLE[name]
-    possible = (values >= lowest) & (values <= highest)
-    impossible = ~possible & ~np.isnan(values)
-    label = name.replace("_", " ")
-    if impossible.any():
-        first = readings.line[np.argmax(impossible)]
-        if not possible.any():
-            raise InputError(f"{readings.path}: no {label} is possible, from line {first} on; is its unit wrong?")
-        notes.append(f"{label}: {impossible.sum()} impossible readings taken as missing (first on line {first})")
-    elif not possible.any() and name != "pressure":
-        raise InputError(f"{readings.path} has no {label} values")
-    return np.where(possible, values, np.nan)
+def _take(source: Source, times: Times, hints: Hints, log: Log) -> _Part:
+    plan = make_plan(source, hints, log)
+    shape = times.seconds.shape
+    readings = plan.read(lambda column: np.broadcast_to(column.values, shape), log, partial(source.place, short=True))
+    if "elevation" in readings and not np.isnan(readings["elevation"]).all():
+        source.site.elevation = float(np.nanmedian(readings["elevation"]))
+        readings["elevation"] = np.full(shape, source.site.elevation)
+    amounts = readings.get("precipitation", np.zeros(0))
+    if np.unique(known := amounts[~np.isnan(amounts)]).size > 5 and np.all(
+        np.diff(known) * (known[-1] - known[0]) >= 0
+    ):
+        log.note("precipitation: a running total, so left out")
+        del readings["precipitation"]
+    _read_site(source)
+    return _Part(replace(source, columns=[]), times, readings)
+
+
+def _read_site(source: Source) -> None:
+    """What the table's own columns say of the station."""
+    site = source.site
+    for label, key in (("identifier", "identifier"), ("station", "name")):
+        for column in source.holding(label)[:1]:
+            names = Counter(cell.strip() for cell in column.cells if cell.strip())
+            if len(names) > 1 and not site.identifier:
+                some = ", ".join(repr(name[:40]) for name in list(names)[:3])
+                raise InputError(f"{source.label} holds several stations ({some}); give one station's rows a run")
+            setattr(site, key, getattr(site, key) or next(iter(names), ""))
+    for key, most in (("latitude", 90), ("longitude", 360)):
+        for column in [] if key in source.usual else source.holding(key)[:1]:
+            if (values := column.values[np.abs(column.values) <= most]).size:
+                setattr(site, key, float(np.median(values)))
+        if getattr(site, key) is not None and not abs(getattr(site, key)) <= most:
+            setattr(site, key, None)
+    site.name, site.identifier = printable(site.name), printable(site.identifier)
+
+
+def _check_one_station(parts: list[_Part], log: Log) -> None:
+    distinct = {repr((part.source.site, replace(part.times, seconds=np.zeros(0, np.int64)))): part for part in parts}
+    for one, other in combinations(distinct.values(), 2):
+        a, b, both = one.source.site, other.source.site, f"{one.source.label} and {other.source.label}"
+        labels = (a.identifier, b.identifier) if a.identifier and b.identifier else (a.name, b.name)
+        if all(labels) and labels[0].casefold() != labels[1].casefold():
+            raise InputError(f"{both} are of different stations, {labels[0]!r} and {labels[1]!r}; run them apart")
+        for here, there in ((a.latitude, b.latitude), (a.longitude, b.longitude)):
+            if not all(labels) and here is not None and there is not None and abs(here - there) > _SAME_PLACE:
+                raise InputError(f"{both} are of different stations, at {here:g}° and {there:g}°; run them apart")
+        if not same_calendar(one.times, other.times):
+            raise InputError(f"{both} have different calendars, or only one has dates (see --year)")
+        if one.times.utc != other.times.utc:
+            log.warn("time: some files are in UTC and some give no zone; all are taken to keep one clock")
+
+
+def _check_repeats(time: Seconds, rows: dict[str, Floats], place: Callable[[int], str], log: Log) -> None:
+    first, second = repeats(time)
+    for key, values in rows.items():
+        same = np.isclose(values[first], values[second], rtol=1e-12, atol=0, equal_nan=True)
+        if key != "elevation" and not same.all():
+            one, other = (place(int(each[np.argmin(same)])) for each in (first, second))
+            (file, _, line), (other_file, _, other_line) = one.rpartition(", line "), other.rpartition(", line ")
+            both = f"{file}: lines {line} and {other_line}" if file and file == other_file else f"{one} and {other}"
+            raise InputError(
+                f"{both} have one time but different values; remove one. If the clock was set back for winter, "
+                "give the times their offsets from UTC"
+            )
+    log.count("time: {} repeated rows dropped", first.size)
+
+
+def _fill_slow(readings: dict[str, Floats], timeline: Timeline, log: Log) -> None:
+    for key in _SLOW:
+        lost = np.isnan(readings[key]) if key in readings else np.array(False)
+        if lost.any() and not lost.all():
+            between = np.interp(timeline.start, timeline.start[~lost], readings[key][~lost])
+            filled = lost & ~np.isnan(readings["temperature"])
+            log.count(f"{key.replace('_', ' ')}: {{}} absent readings interpolated in time", np.count_nonzero(filled))
+            if key.startswith("snow") and np.count_nonzero(filled) > np.count_nonzero(~lost):
+                log.warn(f"{key.replace('_', ' ')}: mostly interpolated; --column snow=none runs with unlimited snow")
+            readings[key] = np.where(filled, between, readings[key])
+
+
+def _screen_pressure(readings: dict[str, Floats], log: Log) -> float | None:
+    """Drop readings that no weather could bring at this station. Returns the median."""
+    if "pressure" not in readings or np.isnan(readings["pressure"]).all():
+        return None
+    median = float(np.nanmedian(readings["pressure"]))
+    stray = np.abs(readings["pressure"] / median - 1) > _PRESSURE_SWING
+    log.count("pressure: {} impossible readings, far from the median, taken as missing", np.count_nonzero(stray))
+    readings["pressure"] = np.where(stray, np.nan, readings["pressure"])
+    return median

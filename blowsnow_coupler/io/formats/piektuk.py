@@ -5,16 +5,18 @@ temperature in °C, relative humidity over ice in percent, and pressure in hPa.
 """
 
 from itertools import pairwise
-from pathlib import Path
 
 import numpy as np
 
-from ..errors import InputError
-from .station import Readings
-from .text import to_number
+from ...errors import InputError
+from ..hints import Hints, Log
+from ..names import meaning_of
+from ..source import Column, Source, Times
+from ..text import Text, to_number
 
 _EDGES = (0, 8, 14, 20, 30, 40, 50)
 _LAST_DAY = 100_000
+_COLUMNS = {1: ("wind", "m/s"), 3: ("temperature", "°C"), 4: ("humidity", "%"), 5: ("pressure", "hPa")}
 
 
 def _values(line: str) -> list[float] | None:
@@ -25,13 +27,14 @@ def _values(line: str) -> list[float] | None:
     return values if len(values) == len(cells) == 6 else None
 
 
-def recognises(lines: list[tuple[int, str]]) -> bool:
+def recognises(text: Text) -> bool:
     """Whether the file starts with a row of this format."""
-    return _values(lines[0][1]) is not None
+    return _values(text.lines[0][1]) is not None
 
 
-def read(path: Path, lines: list[tuple[int, str]], year: int | None) -> Readings:
-    """Read the rows; `year` is that of day 1."""
+def read(text: Text, hints: Hints, log: Log) -> tuple[Source, Times]:
+    """The year of day 1 comes from the hints."""
+    path, lines = text.path, text.lines
     rows = []
     *_, (last, final) = lines
     widths = {len(line.rstrip()) for _, line in lines[:-1]}
@@ -45,8 +48,8 @@ def read(path: Path, lines: list[tuple[int, str]], year: int | None) -> Readings
                 f"temperature, humidity, pressure), but the line is {line.strip()[:80]!r}"
             )
         rows.append(values)
-    day, wind, _, celsius, percent, hectopascal = np.array(rows).T
-    numbers = np.array([number for number, _ in lines])
+    table = np.array(rows).T
+    day, numbers = table[0], [number for number, _ in lines]
     turns = np.flatnonzero(np.abs(np.diff(day)) > 300)
     if turns.size and np.any(np.diff(day) < 0) and np.any(np.diff(day) > 0):
         raise InputError(
@@ -56,15 +59,10 @@ def read(path: Path, lines: list[tuple[int, str]], year: int | None) -> Readings
 
     # Four decimals of a day are good to 4.3 s, so the times are taken to be whole minutes.
     time = np.rint((day - 1) * 1440).astype(np.int64) * 60
-    notes = ["format: PIEKTUK forcing (day, wind m/s, unused, temperature °C, humidity %, pressure hPa)"]
-    if year is None:
-        notes.append("time: the file has no year, so the output is in days of the year; --year dates it")
+    if hints.year is None:
+        log.note("time: the file has no year, so the output is in days of the year; --year dates it")
+        times = Times(time, dated=False, calendar="noleap")
     else:
-        time += int(np.datetime64(f"{year:04d}-01-01", "s").astype(np.int64))
-    converted = {
-        "wind_speed": wind,
-        "temperature": celsius + 273.15,
-        "relative_humidity": percent / 100,
-        "pressure": hectopascal * 100,
-    }
-    return Readings(path, numbers, time, converted, "ice", year is not None, notes)
+        times = Times(time + int(np.datetime64(f"{hints.year:04d}-01-01", "s").astype(np.int64)))
+    columns = [Column(name, meaning_of(name), table[at].copy, unit) for at, (name, unit) in _COLUMNS.items()]
+    return Source(str(path), "PIEKTUK forcing", columns, wind_height=10.0, humidity_over="ice", lines=numbers), times

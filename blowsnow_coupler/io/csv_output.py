@@ -1,0 +1,44 @@
+"""A station's run as CSV."""
+
+import csv
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..native import Floats
+from .dates import as_dates
+from .files import replacing
+from .output import FORMAT_VERSION
+from .station import StationRecord
+from .variables import VARIABLES, as_stored
+
+
+def write_csv(path: Path, record: StationRecord, results: dict[str, Floats]) -> None:
+    """The version and the notes are columns rather than comment lines, so that any CSV reader opens the file."""
+    times, size = record.times, record.times.seconds.size
+    columns: dict[str, Any] = {}
+    if times.dated:
+        dates = as_dates(times)
+        stamps = np.datetime_as_string(dates) if dates.dtype.kind == "M" else [date.isoformat() for date in dates]
+        columns["time"] = [f"{stamp}{'Z' * times.utc}" for stamp in stamps]
+    else:
+        columns["day_of_year"] = [f"{day:.6f}" for day in times.seconds / 86_400 + 1]
+    columns["interval (s)"] = record.weather.interval.astype(int)
+    for name, values in as_stored(results).items():
+        cells = ["" if value != value else f"{value:.10g}" for value in values.tolist()]
+        columns[f"{name} ({VARIABLES[name].units})"] = cells
+    columns["format_version"] = [FORMAT_VERSION] * size
+    columns["station"] = [_as_text(record.site.name or record.site.identifier)] * size
+    notes = [f"input: {', '.join(record.inputs)}", *record.log.notes]
+    notes[size - 1 :] = [" | ".join(notes[size - 1 :])]
+    columns["notes"] = [*map(_as_text, notes), *[""] * (size - len(notes))]
+    with replacing(path) as scratch, scratch.open("w", newline="", encoding="utf-8") as stream:
+        writer = csv.writer(stream, lineterminator="\n")
+        writer.writerow(columns)
+        writer.writerows(zip(*columns.values(), strict=True))
+
+
+def _as_text(text: str) -> str:
+    """A spreadsheet would run a cell that begins like a formula."""
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

@@ -1,0 +1,152 @@
+"""wrfout: staggered winds, perturbation pressure and potential temperature, geopotential and mixing ratio."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from netCDF4 import Dataset
+
+from ...air import SNOW_ROUGHNESS
+from ...errors import InputError
+from ...fields import Atmosphere, Surface
+from ...native import Floats
+from ..conversion import snow_supply
+from ..dates import parse_stamps
+from ..hints import Log
+from ..host import HostState, interfaces
+from ..layout import SINCE_1970, Coordinate, place_coordinate
+from ..ncfile import attributes, check_size, floats, strings
+
+# WRF's own constants.
+_GRAVITY, _KAPPA, _BASE_THETA, _REFERENCE_PRESSURE = 9.81, 2 / 7, 300.0, 1e5
+
+_CELLS, _LEVEL = ("south_north", "west_east"), "bottom_top"
+_NEEDED = {
+    "T": "temperature",
+    "P": "pressure",
+    "PB": "base pressure",
+    "PH": "geopotential",
+    "PHB": "base geopotential",
+    "QVAPOR": "humidity",
+    "U": "wind",
+    "V": "wind",
+    "Times": "times",
+}
+_SURFACE = {
+    "PSFC": ("surface pressure", "PSFC (Pa)", "extrapolated"),
+    "U10": ("wind at 10 m", "U10 and V10 (m/s)", "from the lowest level by the log law"),
+    "TSK": ("surface temperature", "TSK (K)", "that of the lowest level"),
+    "ZNT": ("roughness", "ZNT (m)", "1 mm everywhere, so forests drift like open snow"),
+}
+_SNOW = {"SNOW": "snow_water_equivalent", "SNOWH": "snow_depth", "SNOWC": "snow_cover"}
+_MASKS = {"SEAICE": "sea_ice", "LANDMASK": "land"}
+_PLACES = {"XLAT": "latitude", "XLONG": "longitude"}
+
+
+def recognises(dataset: Dataset) -> bool:
+    """By its dimensions."""
+    return {*_CELLS, _LEVEL} <= dataset.dimensions.keys()
+
+
+class WrfFile:
+    """See `HostFile`."""
+
+    time_name, time_units = "time", SINCE_1970
+
+    def __init__(self, path: Path, dataset: Dataset, log: Log) -> None:
+        self.path, self._log, has = path, log, dataset.variables
+        if absent := [f"{what} ({name})" for name, what in _NEEDED.items() if name not in has]:
+            raise InputError(f"{path} is WRF output, but has no {', '.join(absent)}")
+        self.cells = {name: len(dataset.dimensions[name]) for name in _CELLS}
+        self.levels = {_LEVEL: len(dataset.dimensions[_LEVEL])}
+        self._check_shapes(dataset)
+        stamps = strings(dataset["Times"])
+        if not stamps:
+            raise InputError(f"{path} has no records")
+        self.times = replace(parse_stamps(stamps, lambda row: f"{path}, record {row + 1}", None, log.note), utc=True)
+        about = attributes(dataset)
+        self.step = float(about["DT"]) if isinstance(about.get("DT"), float | np.number) and about["DT"] > 0 else None
+        self._ground = {name: _SNOW[name] for name in [name for name in _SNOW if name in has][:1]}
+        self._ground |= {name: quantity for name, quantity in _MASKS.items() if name in has}
+
+        upward = {"standard_name": "model_level_number", "units": "1", "positive": "up", "axis": "Z"}
+        self.coordinates = [Coordinate(_LEVEL, (_LEVEL,), np.arange(self.levels[_LEVEL], dtype=np.int32) + 1, upward)]
+        for name, key in _PLACES.items():
+            if name in has:
+                first, last = (_field(dataset, name, at, slice(None)) for at in (0, len(stamps) - 1))
+                self.coordinates.append(place_coordinate(key, first.astype(np.float32), name, _CELLS))
+                if not np.array_equal(first, last):
+                    self.coordinates[-1] = place_coordinate(key, None, name, (self.time_name, *_CELLS))
+        self._note(dataset, rotated=about.get("MAP_PROJ") not in (None, 0, 3))
+
+    def _check_shapes(self, dataset: Dataset) -> None:
+        mass = (*self.levels.values(), *self.cells.values())
+        check_size(str(self.path), mass)
+        if mass[0] < 2:
+            raise InputError(f"{self.path} has one level; a replay needs at least two")
+        staggered = {"PH": 0, "PHB": 0, "V": 1, "U": 2}
+        for name in _NEEDED.keys() - {"Times"}:
+            shape = tuple(size + (staggered.get(name) == axis) for axis, size in enumerate(mass))
+            if dataset[name].shape[-3:] != shape:
+                raise InputError(f"{self.path}: {name} has the shape {dataset[name].shape}, but WRF's is {shape}")
+
+    def _note(self, dataset: Dataset, *, rotated: bool) -> None:
+        log, has = self._log, dataset.variables
+        log.note("format: WRF output, replayed through the coupler")
+        log.note("levels: T (K, less 300), P + PB (Pa), PH + PHB (m2/s2), QVAPOR (kg/kg), U and V (m/s, unstaggered)")
+        for name, (what, used, otherwise) in _SURFACE.items():
+            log.note(f"{what}: {used}" if name in has else f"{what}: no {name}; {otherwise}")
+        for name, quantity in self._ground.items():
+            log.note(f"{quantity.replace('_', ' ')}: {name}")
+        if "COSALPHA" in has and "SINALPHA" in has:
+            log.note("wind: turned from the grid's axes to east and north by COSALPHA and SINALPHA")
+        elif rotated:
+            log.warn("wind: no COSALPHA and SINALPHA, so eastward and northward transport follow the grid's axes")
+
+    def state(self, dataset: Dataset, record: int, rows: slice) -> HostState:
+        """T is dry potential temperature whatever USE_THETA_M says; the moist one is THM."""
+        has = dataset.variables
+
+        def get(name: str, part: slice = rows) -> Floats:
+            return _field(dataset, name, record, part)
+
+        pressure, edges = get("P") + get("PB"), (get("PH") + get("PHB")) / _GRAVITY
+        edges = edges - edges[..., :1]
+        height = (edges[..., 1:] + edges[..., :-1]) / 2
+        first, end, stride = rows.indices(self.cells[_CELLS[0]])
+        along, vapour = get("U"), np.maximum(get("QVAPOR"), 0)
+        east = (along[:, 1:] + along[:, :-1]) / 2
+        north = (get("V", slice(first, end, stride)) + get("V", slice(first + 1, end + 1, stride))) / 2
+        if "COSALPHA" in has and "SINALPHA" in has:
+            cosine, sine = get("COSALPHA")[..., None], get("SINALPHA")[..., None]
+            east, north = east * cosine - north * sine, north * cosine + east * sine
+        with np.errstate(all="ignore"):  # the coupler names what is wrong
+            atmosphere = Atmosphere(
+                height=height,
+                pressure=pressure,
+                interface_pressure=interfaces(height, pressure, edges, get("PSFC") if "PSFC" in has else np.zeros(())),
+                temperature=(get("T") + _BASE_THETA) * (pressure / _REFERENCE_PRESSURE) ** _KAPPA,
+                specific_humidity=vapour / (1 + vapour),
+                eastward_wind=east,
+                northward_wind=north,
+            )
+        # At the starting time WRF writes zeros for what its physics has yet to diagnose.
+        wind = np.hypot(get("U10"), get("V10")) if "U10" in has and "V10" in has else None
+        if wind is not None and not _field(dataset, "U10", record, slice(None)).any():
+            wind = None
+        roughness = get("ZNT") if "ZNT" in has else np.zeros(())
+        surface = Surface(
+            snow_water_equivalent=snow_supply({key: get(name) for name, key in self._ground.items()}, self._log),
+            roughness_length=np.where(roughness == 0, SNOW_ROUGHNESS, roughness),
+            temperature=get("TSK") if "TSK" in has else None,
+            wind_speed_10m=wind,
+        )
+        return HostState(atmosphere, surface, {name: get(name) for name in _PLACES if name in has})
+
+
+def _field(dataset: Dataset, name: str, record: int, rows: slice) -> Floats:
+    """Indexed [south_north, west_east] or [south_north, west_east, level]."""
+    variable = dataset[name]
+    index: dict[str, int | slice] = {"time": record, "south_north": rows, "south_north_stag": rows}
+    values = floats(variable, tuple(index.get(dimension.lower(), slice(None)) for dimension in variable.dimensions))
+    return np.moveaxis(values, 0, -1) if values.ndim == 3 else values

@@ -1,0 +1,153 @@
+"""A grid's files as one record of weather, read a block of time after another."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import InputError
+from ..native import Floats
+from ..weather import Weather
+from .choice import Plan, make_plan
+from .conversion import check_phase, convert
+from .dates import same_calendar
+from .formats.cf import Fields, gather, same_places
+from .hints import Hints, Log, printable
+from .layout import Coordinate, Layout
+from .source import Column, Times
+from .timeline import lay_timeline, repeats
+
+VALUES_A_BLOCK = 200_000
+LONE_RECORD = 3600
+
+
+class Schedule:
+    """The records of several files in order of time, and where each is stored."""
+
+    def __init__(self, paths: Sequence[Path], times: Sequence[Times], hints: Hints, log: Log) -> None:
+        for path, other in zip(paths, times, strict=True):
+            if not same_calendar(times[0], other):
+                raise InputError(f"{paths[0]} has the calendar {times[0].calendar}, but {path} has {other.calendar}")
+        self.inputs = [printable(path.name) for path in paths]
+        self.file = np.concatenate([np.full(each.seconds.size, which) for which, each in enumerate(times)])
+        self.index = np.concatenate([np.arange(each.seconds.size) for each in times])
+        seconds, interval = np.concatenate([each.seconds for each in times]), hints.interval
+        if count := repeats(seconds)[0].size:
+            log.warn(f"time: {count:,} times occur twice; the first of each is used")
+        if interval is None and np.all(seconds == seconds[0]):
+            log.note("time: only one, so it stands for an hour; see --interval")
+            interval = LONE_RECORD
+        self.timeline = lay_timeline(seconds, self._place, interval, log)
+        self.times = replace(times[0], seconds=self.timeline.start)
+
+    def _place(self, row: int) -> str:
+        return f"{self.inputs[self.file[row]]}, record {self.index[row] + 1}"
+
+
+def check_same_cells(paths: Sequence[Path], one: Sequence[Coordinate], other: Sequence[Coordinate]) -> None:
+    """Files that follow one another must have one grid."""
+    for mine, theirs in ((a, b) for a in one for b in other if a.name == b.name and a.values is not None):
+        if not same_places(mine.values, theirs.values):
+            raise InputError(f"{paths[0]} and {paths[1]} differ in {mine.name}; they must share a grid")
+
+
+class SurfaceGrid:
+    """Every file is looked into at the start, so that a fault in the last does not wait for the others to run."""
+
+    def __init__(self, paths: Sequence[Path], hints: Hints, log: Log) -> None:
+        self._log, self._groups = log, gather(paths)
+        self._plans: list[Plan] = []
+        self._names: set[str] = set()
+        grids = [self._look_into(fields, hints) for fields in self._groups]
+        (cells, coordinates), first = grids[0], self._groups[0]
+        for fields, (its_cells, its_coordinates) in zip(self._groups, grids, strict=True):
+            if its_cells != cells:
+                raise InputError(f"{first.paths[0]} has the grid {cells}, but {fields.paths[0]} has {its_cells}")
+            check_same_cells([first.paths[0], fields.paths[0]], coordinates, its_coordinates)
+        self._schedule = Schedule([g.paths[0] for g in self._groups], [g.times for g in self._groups], hints, log)
+        self.layout = Layout(
+            kind="grid",
+            inputs=[printable(path.name) for path in paths],
+            times=self._schedule.times,
+            interval=self._schedule.timeline.interval,
+            time_name=first.time_name,
+            time_units=first.time_units,
+            cells=cells,
+            coordinates=coordinates,
+        )
+
+    def _look_into(self, fields: Fields, hints: Hints) -> tuple[dict[str, int], list[Coordinate]]:
+        try:
+            fields.check_one_grid()
+            source = fields.source(hints, self._log)
+            source.sampled = True
+            plan = make_plan(source, hints, self._log)
+            for column in source.columns:
+                vars(column).pop("values", None)
+            if "precipitation" in plan.choices:
+                self._log.note("precipitation: not a rate, so left out")
+                del plan.choices["precipitation"]
+            name = plan.choices["temperature"].column.name
+            cells = fields.cells(fields.variables[name])
+            readings = self._readings(fields, plan, slice(1), dict.fromkeys(cells, slice(None)), Log())
+            check_phase(readings, self._log)
+            names = set(convert(readings, Log()))
+            if self._plans and (odd := names ^ self._names):
+                raise InputError(f"{fields.paths[0]} and {self._groups[0].paths[0]} do not both have {min(odd)}")
+            self._names = names
+            self._plans.append(plan)
+            return cells, fields.coordinates(name)
+        finally:
+            fields.close()
+
+    @staticmethod
+    def _readings(
+        fields: Fields, plan: Plan, records: slice | NDArray[np.intp], cells: dict[str, slice], log: Log
+    ) -> dict[str, Floats]:
+        temperature = fields.read(plan.choices["temperature"].column.name, records, cells)
+
+        def load(column: Column) -> Floats:
+            if column is plan.choices["temperature"].column:
+                return temperature
+            return np.broadcast_to(fields.read(column.name, records, cells), temperature.shape)
+
+        return plan.read(load, log, None)
+
+    def blocks(self, cells: dict[str, slice]) -> Iterator[Weather]:
+        """The weather of these cells."""
+        schedule, sizes = self._schedule, self.layout.cells
+        shape = tuple(len(range(sizes[name])[part]) for name, part in cells.items())
+        length, where = max(1, VALUES_A_BLOCK // math.prod(sizes.values())), self._places(cells)
+        current = self._groups[0]
+        try:
+            for first in range(0, schedule.timeline.row.size, length):
+                rows = schedule.timeline.row[first : first + length]
+                block = {name: np.full((rows.size, *shape), np.nan) for name in self._names}
+                for which in dict.fromkeys(schedule.file[rows[rows >= 0]]) if math.prod(shape) else ():
+                    if current is not self._groups[which]:
+                        current.close()
+                        current = self._groups[which]
+                    mine = np.flatnonzero((rows >= 0) & (schedule.file[rows] == which))
+                    mine = mine[np.argsort(schedule.index[rows[mine]])]
+                    readings = self._readings(current, self._plans[which], schedule.index[rows[mine]], cells, self._log)
+                    for name, values in convert(readings, self._log).items():
+                        block[name][mine] = values
+                interval = schedule.timeline.interval[first : first + length].astype(float)
+                yield Weather(interval=interval, coordinates=where, **block)
+        finally:
+            current.close()
+
+    def _places(self, cells: dict[str, slice]) -> dict[str, Floats]:
+        sizes, found = self.layout.cells, {}
+        for coordinate in self.layout.coordinates:
+            role = coordinate.attributes.get("standard_name", "")
+            if coordinate.values is not None and role.startswith(("latitude", "longitude", "projection_")):
+                order = [coordinate.dimensions.index(name) for name in sizes if name in coordinate.dimensions]
+                spread = [size if name in coordinate.dimensions else 1 for name, size in sizes.items()]
+                values = coordinate.values.transpose(order).reshape(spread).astype(float)
+                values *= 1e3 if coordinate.attributes.get("units") == "km" else 1
+                found[role] = np.broadcast_to(values, tuple(sizes.values()))[tuple(cells.values())]
+        return found

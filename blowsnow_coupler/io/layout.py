@@ -1,0 +1,57 @@
+"""The axes and coordinates that an output takes over from its input."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .source import Seconds, Site, Times
+
+SINCE_1970 = "seconds since 1970-01-01 00:00:00"
+_PLACE = {
+    "latitude": {"standard_name": "latitude", "units": "degrees_north"},
+    "longitude": {"standard_name": "longitude", "units": "degrees_east"},
+    "elevation": {"standard_name": "surface_altitude", "units": "m"},
+}
+
+
+@dataclass(frozen=True)
+class Coordinate:
+    """A variable that places the cells. One without values changes in time and comes with the results."""
+
+    name: str
+    dimensions: tuple[str, ...]
+    values: NDArray[Any] | None
+    attributes: dict[str, Any]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Layout:
+    """Results are indexed [time, *cells], or [time, level, *cells] if they are on a host's levels."""
+
+    kind: str
+    """The output's format: "series", "grid" or "replay"."""
+    inputs: list[str]
+    times: Times
+    interval: Seconds
+    time_name: str = "time"
+    time_units: str = SINCE_1970
+    cells: dict[str, int] = field(default_factory=dict)
+    levels: dict[str, int] = field(default_factory=dict)
+    coordinates: list[Coordinate] = field(default_factory=list)
+
+
+def place_coordinate(key: str, values: Any, name: str | None = None, dimensions: tuple[str, ...] = ()) -> Coordinate:
+    """Latitude, longitude or elevation."""
+    return Coordinate(name or key, dimensions, None if values is None else np.asarray(values), _PLACE[key])
+
+
+def site_coordinates(site: Site) -> list[Coordinate]:
+    """What is known of a station."""
+    known = [place_coordinate(key, float(value)) for key in _PLACE if (value := getattr(site, key)) is not None]
+    for name, text in (("station_name", site.name), ("station_id", site.identifier)):
+        if text:
+            standard = "platform_name" if name == "station_name" else "platform_id"
+            known.append(Coordinate(name, (), np.array(text, dtype=object), {"standard_name": standard}))
+    return known
