@@ -23,7 +23,8 @@ def saturation_humidity(temperature: ArrayLike, pressure: ArrayLike, *, over: st
 def wind_at_10m(speed: Floats, height: float | Floats) -> Floats:
     """Bring a wind from its sensor's height to 10 m, by the log law over still snow."""
     profile = kernels.wind_profile(np.append(height, 10.0), SNOW_ROUGHNESS)
-    return speed * (profile[-1] / profile[:-1]).reshape(np.shape(height))
+    factor: Floats = (profile[-1] / profile[:-1]).reshape(np.shape(height))
+    return speed * factor
 
 
 def standard_pressure(elevation: Floats) -> Floats:

@@ -168,7 +168,7 @@ def _maps(dataset: Dataset) -> Figure:
 
 
 def _positions(dataset: Dataset) -> list[tuple[Floats, str]]:
-    """x and y of each cell: projected if the file has that, else longitude and latitude, else the indices."""
+    """x and y of each cell: projected if the file names a projection, else longitude and latitude if they serve."""
     dimensions, shape = dataset["transport"].dimensions[1:][-2:], dataset["transport"].shape[1:][-2:]
     found = {}
     for variable in dataset.variables.values():
@@ -184,7 +184,8 @@ def _positions(dataset: Dataset) -> list[tuple[Floats, str]]:
         found["longitude"] = unbroken, found["longitude"][1]
         if np.abs(np.diff(unbroken, axis=0)).max(initial=0) > 90 < np.ptp(unbroken):  # a pole lies in the grid
             del found["longitude"]
-    for pair in (("projection_x_coordinate", "projection_y_coordinate"), ("longitude", "latitude")):
+    pairs = [("longitude", "latitude"), ("projection_x_coordinate", "projection_y_coordinate")]
+    for pair in pairs[::-1] if text_attribute(dataset["transport"], "grid_mapping") else pairs:
         if all(role in found and np.isfinite(found[role][0]).all() for role in pair):
             return [found[role] for role in pair]
     indices = np.indices(shape).astype(float)

@@ -131,7 +131,9 @@ class _Chooser:
         return self.use(found[0], quantity) if found else None
 
     def _narrow(self, found: list[Column], quantity: str) -> list[Column]:
-        best = [column for column in found if column.unit] or found
+        best = [column for column in found if self._unit_fits(column, quantity)] or found
+        if not best[0].cells:  # in netCDF, a variable with no units is somebody's scratch copy
+            best = [column for column in best if column.unit] or best
         heights = [column.meaning.height if column.meaning else None for column in best]
         if None not in heights:
             usual = _USUAL_HEIGHTS.get(quantity, 2.0)
@@ -189,9 +191,9 @@ class _Chooser:
     def lacking(self, quantity: str, *others: str) -> InputError:
         """The error for a quantity that the model cannot do without."""
         source, label = self.source, quantity.replace("_", " ").removeprefix("relative ")
-        if empty := [column for each in (quantity, *others) for column in source.holding(each)]:
-            if all(self._empty(column, quantity) for column in empty):
-                return InputError(f"{source.label} has no {label} values: all are missing in {listed(empty)}")
+        empty = [column for each in (quantity, *others) for column in source.holding(each)]
+        if empty and all(self._empty(column, quantity) for column in empty):
+            return InputError(f"{source.label} has no {label} values: all are missing in {listed(empty)}")
         near = [column for each in (quantity, *others) for column in source.holding(each, sure=False)]
         seen = f"it may be among {listed(near)}" if near else f"it has {listed(source.columns)}"
         return InputError(
@@ -251,9 +253,8 @@ def make_plan(source: Source, hints: Hints, log: Log) -> Plan:
 
 
 def _wind(chooser: _Chooser) -> list[Choice]:
-    if not chooser.given.get("northward_wind") and not chooser.given.get("eastward_wind"):
-        if speed := chooser.pick("wind_speed"):
-            return [speed]
+    if not any(map(chooser.given.get, _COMPONENTS)) and (speed := chooser.pick("wind_speed")):
+        return [speed]
     source = chooser.source
     has = [bool(chooser.given.get(quantity) or source.holding(quantity)) for quantity in _COMPONENTS]
     if has == [True, False] and not source.sampled:

@@ -87,9 +87,13 @@ def _stamps(
         raise InputError(f"{source.label}: {listed(dated)} could each be the time; choose with --column time=NAME")
     column = dated[0]
     if not has_date(_first(column)):
+        days = column.values
+        if np.all((days > 10_000) & (days < 80_000)) and days.size > 1 and 0 < np.median(np.abs(np.diff(days))) < 0.5:
+            log.warn(f"time: {column.name!r} taken as a spreadsheet's days; else give --column time=NAME:UNIT")
+            return counted(source, column, "excel"), [column]
         raise InputError(
-            f"{source.place(0)}: the time is the number {_first(column)}; if it is a spreadsheet's count of days, "
-            f"give --column 'time={column.name}:excel', else a unit such as 'hours since 2024-01-31'"
+            f"{source.place(0)}: the time is the number {_first(column)}; give its unit, as in "
+            f"--column 'time={column.name}:seconds since 2024-01-31' (or excel, unix, unixms, julian)"
         )
     times = parse_stamps(column.cells, source.place, hints.date_order, log.note)
     clocks = clocks or source.holding("hour")

@@ -22,13 +22,13 @@ def convert(readings: dict[str, Floats], log: Log, *, usual_pressure: float | No
     nothing = np.full(readings["temperature"].shape, np.nan)
     temperature, height = readings["temperature"], readings["wind_height"]
     fields = {"temperature": temperature, "humidity_height": readings["humidity_height"]}
-    winds = {name: readings[name] for name in ("wind_speed", "eastward_wind", "northward_wind") if name in readings}
+    winds = {name: values for name, values in readings.items() if name.endswith(("wind_speed", "ward_wind"))}
     if np.any(np.abs(height - 10) > 0):
         log.note("wind: brought to 10 m by the log law, with a roughness length of 1 mm")
         winds = {name: wind_at_10m(wind, np.nan_to_num(height, nan=10)) + 0 * height for name, wind in winds.items()}
     speed = winds.pop("wind_speed", nothing)
     if winds:
-        speed = np.where(np.isnan(speed), np.hypot(*winds.values()), speed)
+        speed = np.where(np.isnan(speed), np.hypot(winds["eastward_wind"], winds["northward_wind"]), speed)
     too_fast = speed > LIMITS["wind_speed"].highest
     log.count("wind speed: {} impossible readings taken as missing", np.count_nonzero(too_fast))
     fields |= {"wind_speed": np.where(too_fast, np.nan, speed), **winds}
@@ -46,11 +46,10 @@ def convert(readings: dict[str, Floats], log: Log, *, usual_pressure: float | No
 
 def _pressure(readings: dict[str, Floats], nothing: Floats, usual: float | None, log: Log) -> Floats:
     pressure = readings.get("pressure", nothing)
+    last = f"the median, {usual / 100:.0f} hPa" if usual else f"{STANDARD_PRESSURE / 100:.0f} hPa; see --elevation"
     stand_ins = {
         "the standard atmosphere at the elevation": standard_pressure(readings.get("elevation", nothing)),
-        f"{(usual or STANDARD_PRESSURE) / 100:.0f} hPa" + (", the median" if usual else "; see --elevation"): np.array(
-            usual or STANDARD_PRESSURE
-        ),
+        last: np.array(usual or STANDARD_PRESSURE),
     }
     for what, stand_in in stand_ins.items():
         filled = np.isnan(pressure) & ~np.isnan(stand_in) & ~np.isnan(readings["temperature"])
@@ -92,7 +91,7 @@ def _humidity(readings: dict[str, Floats], pressure: Floats, log: Log) -> Floats
         )
         humidity = np.where(np.isnan(over_ice) | too_moist, humidity, over_ice)
     # Far above saturation nothing sublimates either way, so the cap changes no result.
-    return np.minimum(humidity, LIMITS["relative_humidity_ice"].highest)
+    return np.asarray(np.minimum(humidity, LIMITS["relative_humidity_ice"].highest))
 
 
 def check_phase(readings: dict[str, Floats], log: Log) -> None:

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Integral
+from typing import SupportsInt
 
 from ..checks import as_floats, checked_number
 from ..errors import InputError
@@ -87,9 +88,9 @@ class Log:
         if (text := printable(text)) not in self.warnings:
             self.warnings.append(text)
 
-    def count(self, template: str, number: int, place: str = "") -> None:
+    def count(self, template: str, number: SupportsInt, place: str = "") -> None:
         """Add to a count that `close` turns into a note."""
-        if number:
+        if int(number):
             self.counts[template] += int(number)
             self.places.setdefault(template, place)
 
@@ -97,7 +98,7 @@ class Log:
         """Write the counts down, and put the notes in order of their subjects."""
         for template, number in sorted(self.counts.items()):
             place = self.places.get(template)
-            say = self.warn if "impossible" in template else self.note
+            say = self.warn if re.search("impossible|see --", template) else self.note
             text = re.sub(r"\b(reading|row)s\b", r"\1", template) if number == 1 else template
             say(text.format(f"{number:,}") + (f" (first at {place})" if place else ""))
         self.counts.clear()

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from .source import Seconds, Site, Times
 
 SINCE_1970 = "seconds since 1970-01-01 00:00:00"
+_EARTH_RADIUS = 6.371e6
 _PLACE = {
     "latitude": {"standard_name": "latitude", "units": "degrees_north"},
     "longitude": {"standard_name": "longitude", "units": "degrees_east"},
@@ -55,3 +56,37 @@ def site_coordinates(site: Site) -> list[Coordinate]:
             standard = "platform_name" if name == "station_name" else "platform_id"
             known.append(Coordinate(name, (), np.array(text, dtype=object), {"standard_name": standard}))
     return known
+
+
+def plane_axis(name: str, axis: str, distance: NDArray[Any], description: str) -> Coordinate:
+    """The x or y of a grid whose file has none."""
+    about = {"standard_name": f"projection_{axis}_coordinate", "long_name": description, "axis": axis.upper()}
+    return Coordinate(name, (name,), distance, about | {"units": "m"})
+
+
+def plane_axes(layout: Layout) -> list[Coordinate]:
+    """Axes for a curvilinear grid that has none: CF tools need them to tell its orientation."""
+    plane = tuple(layout.cells)[-2:]
+    on_plane = (c for c in layout.coordinates if c.dimensions == plane and c.values is not None)
+    angles = {
+        c.attributes.get("standard_name"): np.radians(np.asarray(c.values, float))
+        for c in on_plane
+        if c.attributes.get("standard_name") in _PLACE
+    }
+    if (
+        len(plane) < 2
+        or {c.name for c in layout.coordinates} & set(plane)
+        or not {"latitude", "longitude"} <= set(angles)
+    ):
+        return []
+    north, east = angles["latitude"], angles["longitude"]
+    points = _EARTH_RADIUS * np.stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)], -1)
+    middles = points[:, points.shape[1] // 2], points[len(points) // 2]
+    steps = [np.linalg.norm(np.diff(line, axis=0), axis=-1) for line in middles]
+    if not all(np.all(each > 0) for each in steps):
+        return []
+    described = "distance along the middle of the grid"
+    return [
+        plane_axis(n, axis, np.append(0, np.cumsum(s)), described)
+        for n, axis, s in zip(plane, "yx", steps, strict=True)
+    ]

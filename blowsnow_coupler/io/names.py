@@ -11,7 +11,7 @@ from .units import KINDS, spellings, squeezed
 _TEMP = "(?:temperature|temp)"
 _AIR = "(?:air|ambient|outdoor|outside|drybulb|screen)"
 _NAMES = {
-    "wind_speed": "(?:surface|sfc)?wind(?:speed|spd|velocity|vel)?|wspd|wspeed|wndspd|ws|spd|speed|vw|ff|si|sknt|sped"
+    "wind_speed": "(?:surface|sfc)?wind(?:speed|spd|velocity|vel)?|wspd|wspeed|wndspd|ws|spd|speed|vw|ff|si|s(?=knt)"
     "|vitduvent",
     "eastward_wind": "u|uas|ugrd|uwnd|uwind|windu|(?:eastward|zonal)wind|u(?:wind)?component(?:ofwind)?",
     "northward_wind": "v|vas|vgrd|vwnd|vwind|windv|(?:northward|meridional)wind|v(?:wind)?component(?:ofwind)?",
@@ -89,7 +89,7 @@ def _pattern(quantity: str) -> re.Pattern[str]:
 
 
 def split_brackets(text: str) -> tuple[str, list[str]]:
-    """The name without its brackets, and what is in each. A unit may also follow a comma or a slash."""
+    """The name without its brackets, and what is in each."""
     inside = re.findall(r"[(\[{]([^()\[\]{}]*)[)\]}]", text)
     return re.sub(r"[(\[{][^()\[\]{}]*[)\]}]", " ", text), [part.strip() for part in inside if part.strip()]
 
@@ -133,7 +133,9 @@ def meaning_of(text: str) -> Meaning | None:
         return None
     for quantity in _NAMES:
         if found := _pattern(quantity).fullmatch(key):
-            return _matched(found, qualifiers(text, quantity), bracketed=bool(brackets))
+            meaning = _matched(found, qualifiers(text, quantity), bracketed=bool(brackets))
+            by_mass = key.startswith("hum") and meaning.unit != "1" and KINDS["specific_humidity"].unit(meaning.unit)
+            return meaning._replace(quantity="specific_humidity") if by_mass else meaning
     words = [squeezed(word) for word in re.split(r"[\W_]+|(?<=[a-z])(?=[A-Z])", name) if word]
     for count in range(len(words) - 1, 0, -1):
         for quantity, pattern in _NAMES.items():
@@ -145,13 +147,17 @@ def meaning_of(text: str) -> Meaning | None:
 
 def _matched(found: re.Match[str], said: Meaning, *, bracketed: bool) -> Meaning:
     extras = " ".join(found[part] for part in ("before", "between", "later", "after"))
-    height, phase, number = re.search(_HEIGHT, extras), re.search("ice|water|liquid|^ [iw]", extras), found["number"]
+    height, phase, number = (
+        re.search(_HEIGHT, extras),
+        re.search(r"ice|water|liquid|\b[iw](?!nst|v)", extras),
+        found["number"],
+    )
     if said.height is None and height:
         said = said._replace(height=float(height[1]))
     if number and len(number := number.rstrip("_")) > 1:  # one digit numbers a sensor
         said = said._replace(height=float(number)) if said.quantity in _WINDS else said._replace(sure=False)
-    if phase and said.quantity == "relative_humidity" and phase[0].strip() + "v" not in extras:
-        said = said._replace(over="ice" if phase[0].strip()[0] == "i" else "water")
+    if phase and said.quantity == "relative_humidity":
+        said = said._replace(over="ice" if phase[0][0] == "i" else "water")
     return said if bracketed and said.unit else said._replace(unit=found["unit"] or "")
 
 

@@ -11,7 +11,7 @@ from ..native import Floats
 from ..options import Options
 from .dates import cf_scale
 from .hints import Log
-from .layout import SINCE_1970, Coordinate, Layout
+from .layout import SINCE_1970, Coordinate, Layout, plane_axes
 from .netcdf import new_dataset
 from .variables import VARIABLES, WEATHER, as_stored
 
@@ -35,7 +35,7 @@ class Writer:
         self._write_time()
         for name, size in (layout.levels | layout.cells).items():
             dataset.createDimension(name, size)
-        for coordinate in layout.coordinates:
+        for coordinate in [*layout.coordinates, *plane_axes(layout)]:
             self._write_coordinate(coordinate)
 
     def _write_time(self) -> None:

@@ -34,6 +34,11 @@ class Headings:
         return all(any(squeezed(own).startswith(squeezed(name)) for own in self.names) for name in names)
 
 
+def is_comment(line: str) -> bool:
+    """A spreadsheet's #N/A or #VALUE! begins a row, not a comment."""
+    return "#" in line and re.match(r"\s*#(?!N/?A\b|[A-Z/0]+[!?])", line) is not None
+
+
 def split(text: Text, lines: Sequence[Line], delimiter: str) -> Iterator[tuple[int, list[str]]]:
     """Each row's cells, with the number of its line."""
     if delimiter == SPACES:
@@ -61,9 +66,9 @@ def cells_of(line: str, delimiter: str) -> list[str]:
 def find_headings(text: Text, hints: Hints) -> Headings:
     """The row, with any separator, that names the most quantities."""
     given = {squeezed(name.partition(":")[0]) for name in hints.columns.values()}
-    best, most = None, 0.0
+    best, most, complete = None, 0.0, False
     for at, (_, line) in enumerate(text.lines[:_TITLE_ROWS]):
-        if most >= 3 and re.match(r"\W*\d", line):
+        if complete and re.match(r"\W*\d", line):
             break
         for delimiter in (",", ";", "\t", "|", SPACES):
             names = cells_of(line.lstrip("#% "), delimiter)
@@ -77,6 +82,7 @@ def find_headings(text: Text, hints: Hints) -> Headings:
             score = len(known) * (1 if fits else 0.3 if delimiter == SPACES else 0.9) - 0.5 * (delimiter == SPACES)
             if score > most or (score == most > 0 and best is not None and names != best.names):
                 best, most = Headings(at, delimiter, names), score
+                complete = fits and len(known) > 3 and "temperature" in known
     if best is None:
         raise InputError(
             f"{text.path} is in no known format and has no row of headings such as: time, wind_speed (m/s), "
@@ -108,7 +114,7 @@ def tabulate(
     width = max(place for place, name in enumerate(names) if name or not place) + 1
     numbers, kept = [], []
     for number, cells in rows:
-        if not "".join(cells).strip() or cells[0].lstrip().startswith("#"):
+        if not "".join(cells).strip() or is_comment(cells[0]):
             continue
         if cells[0].strip() == names[0] and [cell.strip() for cell in cells[:width]] == list(names[:width]):
             continue
@@ -154,7 +160,16 @@ def add_text_columns(
         meaning = meaning_of(name)
         lenient = meaning is not None and meaning.quantity in (*_PLACES, "precipitation")
         unit = units[place].strip(" ()[]") if place < len(units) else ""
+        if meaning and meaning.quantity in KINDS and (suffix := _unit_in_cells(cells, meaning.quantity)):
+            unit, cells = suffix, [cell.strip().removesuffix(suffix) for cell in cells]
         source.columns.append(Column(name, meaning, partial(load, name, cells, lenient), unit, cells=cells))
+
+
+def _unit_in_cells(cells: Sequence[str], quantity: str) -> str:
+    """The unit of a column like "12 mph". A cell with another is then refused as no number."""
+    first = next((cell.strip() for cell in cells if re.search(r"\d", cell)), "")
+    found = re.fullmatch(r"[-+−]?[\d.,]+ ?([^\d\s.,].*)", first)
+    return found[1] if found and KINDS[quantity].unit(found[1]) else ""
 
 
 def _refuse_cut_number(source: Source, cells: Sequence[str]) -> None:
@@ -172,7 +187,7 @@ def read_below(text: Text, format: str, headings: Headings, hints: Hints, *, sho
         lines, units = lines[1:], cells
         if headings.delimiter == SPACES and len(units) != len(names):
             raise InputError(f"{text.path}: the row of units has {len(units)} cells for {len(names)} headings")
-    rows = split(text, [line for line in lines if not line[1].startswith("#")], headings.delimiter)
+    rows = split(text, [line for line in lines if not is_comment(line[1])], headings.delimiter)
     if headings.delimiter == SPACES:
         rows = ((number, joined_stamp(cells, len(names))) for number, cells in rows)
     return tabulate(text, format, names, rows, hints, units=units, short_rows=short_rows)

@@ -24,7 +24,10 @@ _FOREIGN = {
     (b"\x1f\x8b", b"BZh91", b"\xfd7zXZ"): "is compressed; unpack it first",
     (b"GRIB",): "is GRIB; convert it to netCDF",
 }
-_MISSING = re.compile(r"|na|n/a|#n/a|#na|-?nan|<na>|null|none|nil|missing|no ?data|[-–—/*.?]+|m|#div/0!|#value!|#num!")
+_WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
+_MISSING = re.compile(
+    r"|na|n/a|#n/a|#na|-?nan|<na>|null|none|nil|missing|no ?data|[-\u2013\u2014/*.?]+|m|#[a-z/0]+[!?]"
+)
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?|[+-]?inf", re.ASCII)
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}({re.escape(mark)}\d{{3}})+([.,]\d*)?") for mark in ",. '"}
 
@@ -53,7 +56,7 @@ def first_bytes(path: Path) -> bytes:
 
 
 def read_text(path: Path) -> Text:
-    """Decode by the byte-order mark, else as UTF-8, else as Windows-1252."""
+    """Decode by the byte-order mark, else as UTF-8, with Windows-1252 for the bytes that are not."""
     start = first_bytes(path)
     for signatures, advice in _FOREIGN.items():
         if start.startswith(signatures):
@@ -70,7 +73,7 @@ def read_text(path: Path) -> Text:
     except UnicodeDecodeError:
         if encoding:
             raise InputError(f"{path} begins as {encoding} but does not go on so; is it truncated?") from None
-        text = raw.decode("cp1252", errors="replace")
+        text = raw.decode("utf-8", errors="surrogateescape").translate(_WINDOWS)
     text = text.rstrip("\x1a")
     if re.search("[\0-\x08\x0e-\x19]", text):
         raise binary

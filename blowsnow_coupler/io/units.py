@@ -55,7 +55,7 @@ _DEGREE = " o deg degree degrees"
 _SPEED = (
     Unit("m/s", 1, 0, "mps " + _each(_METRE, " per", "s s1 sec second second1"), (-60, 60)),
     Unit("km/h", 1 / 3.6, 0, "kph kmph " + _each("km kilometers kilometres", " per", "h h1 hr hr1 hour")),
-    Unit("knots", 1852 / 3600, 0, "knot kt kn kts"),
+    Unit("knots", 1852 / 3600, 0, "knot kt kn kts knt"),
     Unit("mph", 0.44704, 0, _each("mi mile miles", " per", "h h1 hr hour")),
     Unit("cm/s", 0.01, 0, "cms1"),
     Unit("ft/s", 0.3048, 0, "fps fts1"),

@@ -4,7 +4,7 @@ import netCDF4
 import numpy as np
 
 import blowsnow_coupler as bs
-from files.samples import dew_point, over_ice, over_water
+from files.samples import dew_point, over_ice, over_water, to_10m
 
 LATITUDE, LONGITUDE = np.array([72.0, 71.0, 70.0]), np.array([-45.0, -44.0, -43.0, -42.0])
 UNITS = {"u10": "m s**-1", "v10": "m s**-1", "t2m": "K", "d2m": "K", "sp": "Pa", "sd": "m of water equivalent"}
@@ -59,6 +59,27 @@ def write_era5(path, fields, hours=None, *, old=False):
                 standard = "geopotential" if name == "z" else "unknown"
                 put(out, name, dimensions, values, "f4", standard_name=standard, coordinates="number expver", **about)
     return read(path, *fields)
+
+
+def write_cf(path, fields, minutes):
+    """A climate model's: projected, with time last, sensors' heights as coordinates, and a 360-day year."""
+    with netCDF4.Dataset(path, "w") as out:
+        put(out, "t", ("t",), 59 + np.arange(8) * minutes / 1440, units="days since 2050-01-01", calendar="360_day")
+        for name, size in (("y", 3), ("x", 4)):
+            put(out, name, (name,), np.arange(size) * 25.0, standard_name=f"projection_{name}_coordinate", units="km")
+        y, x = np.indices((3, 4))
+        put(out, "lat", ("y", "x"), 80 + 0.2 * y + 0.01 * x, units="degrees_north")
+        put(out, "lon", ("y", "x"), 10 + x - 0.1 * y, units="degrees_east")
+        put(out, "height", ("height",), [4.0], units="m", standard_name="height", positive="up")
+        projection = {"latitude_of_projection_origin": 90.0, "longitude_of_projection_origin": 0.0}
+        put(out, "crs", (), 0, "i4", grid_mapping_name="lambert_azimuthal_equal_area", **projection)
+        about = {"coordinates": "lat lon", "grid_mapping": "crs"}
+        speed = np.hypot(fields["u10"], fields["v10"])[:, None] / to_10m(4)
+        put(out, "w", ("t", "height", "y", "x"), speed, standard_name="wind_speed", units="m s-1", **about)
+        humidity = 380 / fields["sp"] * over_water(fields["d2m"])
+        for name, values, units in (("tas", fields["t2m"], "K"), ("huss", humidity, "1"), ("ps", fields["sp"], "Pa")):
+            put(out, name, ("y", "x", "t"), np.moveaxis(values, 0, -1), units=units, **about)
+        put(out, "snd", ("y", "x"), 0.5 * (x > 0), units="m", standard_name="surface_snow_thickness")
 
 
 def read(path, *names):

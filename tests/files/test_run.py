@@ -2,12 +2,14 @@
 
 import csv
 import json
+from functools import partial
 
 import netCDF4
 import numpy as np
 import pytest
 
 import blowsnow_coupler as bs
+from files import samples
 
 WIND = [4.0, 12.5, 16.0, 14.0, 3.0, 11.0]
 CELSIUS = [-20.5, -18.0, -15.0, -12.0, -12.0, -9.5]
@@ -30,23 +32,7 @@ def direct(**changes):
     return bs.run_series(**weather | changes, interval=3600)
 
 
-@pytest.fixture
-def run(blowsnow, tmp_path):
-    def on(content, *flags):
-        path = tmp_path / "input.txt"
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return blowsnow("run", path, *flags, "--json")
-
-    return on
-
-
-def assert_totals(ran, expected):
-    assert ran.code == 0, ran.err
-    assert ran.json["sublimation_mm"] == pytest.approx(np.nansum(expected.sublimation), rel=1e-8)
-    assert ran.json["transport_kg_per_m"] == pytest.approx(np.nansum(expected.transport), rel=1e-8)
-    counts = [ran.json[name] for name in ("records", "event_records", "missing_records")]
-    assert counts == [expected.active.size, expected.active.sum(), expected.missing.sum()]
-
+assert_totals = partial(samples.assert_totals, rel=1e-8)
 
 SPELLINGS = {
     "table": TABLE,

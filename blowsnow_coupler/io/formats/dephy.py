@@ -40,7 +40,8 @@ def recognises(dataset: Dataset) -> bool:
 class DephyFile:
     """See `HostFile`."""
 
-    time_name, step = "time", None
+    time_name = "time"
+    step: float | None = None
 
     def __init__(self, path: Path, dataset: Dataset, log: Log) -> None:
         self.path, self._log = path, log

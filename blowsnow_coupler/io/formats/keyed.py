@@ -20,8 +20,13 @@ def read_header(text: Text) -> tuple[dict[str, str], list[Line]]:
                 raise InputError(f"{text.path} has no 'fields' in its header")
             return header, text.lines[at + 1 :]
         if found := re.match(r"\s*(\w+)\s*=(.*)", line.removeprefix("#") if text.lines[0][1][0] == "#" else line):
-            header[found[1].lower()] = found[2].strip(" ")
+            header[found[1].lower()] = _unpadded(found[1], found[2].strip(" "))
     raise InputError(f"{text.path} has no [DATA] line; is it truncated?")
+
+
+def _unpadded(key: str, value: str) -> str:
+    """A spreadsheet pads every line with commas."""
+    return value.rstrip(",") or ("," if value and "delimiter" in key.lower() else "")
 
 
 def scale_columns(text: Text, source: Source, scales: list[str], offsets: list[str], nodata: str) -> None:

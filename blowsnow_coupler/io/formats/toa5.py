@@ -42,15 +42,15 @@ def read(text: Text, hints: Hints, log: Log) -> tuple[Source, Times]:
     for column, how in zip(source.columns, processing, strict=False):
         if how.lower() in _NOT_A_MEAN:
             column.meaning = None
-    source.usual = {"time": ("TIMESTAMP",)}
+    source.usual = {"time": ["TIMESTAMP"]}
     for quantity in ("wind_speed", "temperature", "relative_humidity", "pressure"):
         sensors = source.holding(quantity)
-        if len({re.sub(r"[\d\W_]", "", column.name.lower()) for column in sensors}) == 1:
-            if not any(column.meaning and column.meaning.height for column in sensors):
-                source.usual[quantity] = sorted((c.name for c in sensors), key=lambda name: re.findall(r"\d", name))
+        alike = len({re.sub(r"[\d\W_]", "", column.name.lower()) for column in sensors}) == 1
+        if alike and not any(column.meaning and column.meaning.height for column in sensors):
+            source.usual[quantity] = sorted((c.name for c in sensors), key=lambda name: re.findall(r"\d", name))
     if "promice" in " ".join(logger).lower():
         # In this program SnowHeight is the distance from the boom down to the snow, and positions are NMEA text.
-        source.usual |= {"snow_depth": (), "latitude": (), "longitude": ()}
+        source.usual |= {"snow_depth": [], "latitude": [], "longitude": []}
         source.humidity_over = "water"
         for quantity in ("wind_height", "humidity_height"):
             add_height(source, quantity, source.find("SnowHeight"))

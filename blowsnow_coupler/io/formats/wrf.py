@@ -14,7 +14,7 @@ from ..conversion import snow_supply
 from ..dates import parse_stamps
 from ..hints import Log
 from ..host import HostState, interfaces
-from ..layout import SINCE_1970, Coordinate, place_coordinate
+from ..layout import SINCE_1970, Coordinate, place_coordinate, plane_axis
 from ..ncfile import attributes, check_size, floats, strings
 
 # WRF's own constants.
@@ -77,6 +77,11 @@ class WrfFile:
                 self.coordinates.append(place_coordinate(key, first.astype(np.float32), name, _CELLS))
                 if not np.array_equal(first, last):
                     self.coordinates[-1] = place_coordinate(key, None, name, (self.time_name, *_CELLS))
+        for (name, size), axis in zip(self.cells.items(), "yx", strict=True):
+            spacing = about.get(f"D{axis.upper()}", about.get("DX"))
+            if isinstance(spacing, np.number) and spacing > 0:
+                distance = (np.arange(size) - (size - 1) / 2) * float(spacing)
+                self.coordinates.append(plane_axis(name, axis, distance, "distance from the centre of the domain"))
         self._note(dataset, rotated=about.get("MAP_PROJ") not in (None, 0, 3))
 
     def _check_shapes(self, dataset: Dataset) -> None:
