@@ -49,7 +49,12 @@ def draw(source: Path, target: Path) -> str:
 
 
 def _time(dataset: Dataset) -> Any:
-    return dataset[dataset["transport"].dimensions[0]]
+    return dataset[dataset["time_bounds"].dimensions[0]]
+
+
+def _cells(dataset: Dataset) -> dict[str, int]:
+    names = (name for name in dataset["transport"].dimensions if name != _time(dataset).name)
+    return {name: len(dataset.dimensions[name]) for name in names}
 
 
 def _title(dataset: Dataset) -> str:
@@ -122,16 +127,18 @@ def _column(dataset: Dataset) -> Figure:
 
 
 def _blocks(variable: Any) -> Iterator[tuple[slice, Floats]]:
-    length = max(1, _VALUES_A_READ // int(np.prod(variable.shape[1:])))
-    for first in range(0, len(variable), length):
-        yield slice(first, first + length), floats(variable, slice(first, first + length))
+    time = _time(variable.group())
+    axis, length = variable.dimensions.index(time.name), max(1, _VALUES_A_READ * time.size // variable.size)
+    for first in range(0, time.size, length):
+        part = slice(first, first + length)
+        yield part, np.moveaxis(floats(variable, (*[slice(None)] * axis, part)), axis, 0)
 
 
 def _maps(dataset: Dataset) -> Figure:
     time, bounds = _time(dataset), floats(dataset["time_bounds"])
     start, end = (from_cf(dataset.filepath(), edge, time.units, calendar_of(time)).seconds for edge in bounds.T)
     hours = (end - start) / 3600
-    least = np.full(dataset["visibility"].shape[1:], np.nan)
+    least = np.full(tuple(_cells(dataset).values()), np.nan)
     for _, block in _blocks(dataset["visibility"]):
         least = np.fmin(least, np.fmin.reduce(block))
     sums = {
@@ -169,7 +176,7 @@ def _maps(dataset: Dataset) -> Figure:
 
 def _positions(dataset: Dataset) -> list[tuple[Floats, str]]:
     """x and y of each cell: projected if the file names a projection, else longitude and latitude if they serve."""
-    dimensions, shape = dataset["transport"].dimensions[1:][-2:], dataset["transport"].shape[1:][-2:]
+    dimensions, shape = tuple(_cells(dataset))[-2:], tuple(_cells(dataset).values())[-2:]
     found = {}
     for variable in dataset.variables.values():
         if (role := geographic_role(variable)) and variable.dimensions and set(variable.dimensions) <= set(dimensions):

@@ -32,6 +32,12 @@ class Writer:
 
     def __init__(self, dataset: "Dataset", layout: Layout) -> None:
         self._dataset, self._layout, self._written = dataset, layout, 0
+        # CF puts what is neither time nor a map's axis, such as stations or members, before time.
+        cells, axes = (
+            list(layout.cells),
+            {each.name for each in layout.coordinates if "standard_name" in each.attributes},
+        )
+        self._leading = len(cells) - 2 if len(cells) > 1 else len(set(cells) - axes)
         self._write_time()
         for name, size in (layout.levels | layout.cells).items():
             dataset.createDimension(name, size)
@@ -60,11 +66,14 @@ class Writer:
 
     def _write_coordinate(self, coordinate: Coordinate) -> None:
         values = coordinate.values
-        for name, size in zip(coordinate.dimensions, () if values is None else values.shape, strict=False):
-            if name not in self._dataset.dimensions:
-                self._dataset.createDimension(name, size)
+        dimensions = list(coordinate.dimensions)
+        for at, size in enumerate(() if values is None else values.shape):
+            if dimensions[at] == "bounds" and size != 2:
+                dimensions[at] = "corners"
+            if dimensions[at] not in self._dataset.dimensions:
+                self._dataset.createDimension(dimensions[at], size)
         kind: Any = "f4" if values is None else str if values.dtype.kind in "OU" else values.dtype
-        stored = self._dataset.createVariable(coordinate.name, kind, coordinate.dimensions)
+        stored = self._dataset.createVariable(coordinate.name, kind, dimensions)
         stored.setncatts(coordinate.attributes)
         if values is not None:
             stored[...] = values.astype(object) if kind is str else values
@@ -75,8 +84,12 @@ class Writer:
         for name, values in as_stored(results).items():
             if name not in self._dataset.variables:
                 self._create(name, values.shape)
-            self._dataset[name][first : first + len(values)] = values
+            records = (*[slice(None)] * self._leading, slice(first, first + len(values)))
+            self._dataset[name][records] = np.moveaxis(values, 0, self._leading)
             self._written = first + len(values)
+
+    def _as_stored(self, axes: tuple[Any, ...]) -> tuple[Any, ...]:
+        return (*axes[1 : self._leading + 1], axes[0], *axes[self._leading + 1 :])
 
     def _create(self, name: str, shape: tuple[int, ...]) -> None:
         layout = self._layout
@@ -85,6 +98,7 @@ class Writer:
         kind = "f4" if layout.cells and name in (*WEATHER, "active") else "f8"
         each = max(1, min(layout.interval.size, _VALUES_A_CHUNK // int(np.prod(shape[1:]))))
         chunk = (each, *([1] if on_levels and each == 1 else shape[1 : 1 + on_levels]), *shape[1 + on_levels :])
+        dimensions, chunk = self._as_stored(dimensions), self._as_stored(chunk)
         packing: dict[str, Any] = {"compression": "zlib", "complevel": 1, "chunksizes": chunk} if layout.cells else {}
         stored = self._dataset.createVariable(name, kind, dimensions, fill_value=np.nan, **packing)
         if packing:

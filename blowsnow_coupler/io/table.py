@@ -148,7 +148,11 @@ def add_text_columns(
 
     def load(name: str, cells: Sequence[str], lenient: bool) -> Floats:
         distinct = set(cells)
-        mark = decimal() if any("," in cell or "." in cell for cell in distinct) else "."
+        # A column that has only points, and not as thousands, needs no evidence from the others.
+        in_doubt = any("," in cell for cell in distinct) or all(
+            to_number(cell, ",") is not None for cell in distinct if "." in cell
+        )
+        mark = decimal() if in_doubt and any("," in cell or "." in cell for cell in distinct) else "."
         values = {cell: to_number(cell, mark) for cell in distinct}
         if None in values.values() and not lenient:
             row = next(row for row, cell in enumerate(cells) if values[cell] is None)

@@ -82,6 +82,16 @@ def write_cf(path, fields, minutes):
         put(out, "snd", ("y", "x"), 0.5 * (x > 0), units="m", standard_name="surface_snow_thickness")
 
 
+def write_stations(path, fields):
+    with netCDF4.Dataset(path, "w") as out:
+        put(out, "time", ("time",), np.arange(8), units="hours since 2021-01-01")
+        put(out, "lat", ("station",), [60, 61, 65], units="degrees_north")
+        put(out, "lon", ("station",), [5, 9, 7], units="degrees_east")
+        put(out, "name", ("station", "letters"), np.array([list("01"), list("02"), list("=3")], "S1"), "S1")
+        for name, values in fields.items():
+            put(out, name, ("station", "time"), values.T, units=UNITS[name], coordinates="lat lon name")
+
+
 def read(path, *names):
     with netCDF4.Dataset(path) as dataset:
         return {name: np.ma.filled(dataset[name][:].astype(float), np.nan) for name in names}

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from blowsnow_coupler.io import grid
-from files.grids import RESULTS, assert_results, by_cell, put, read, storm, write_cf, write_era5
+from files.grids import RESULTS, assert_results, by_cell, put, read, storm, write_cf, write_era5, write_stations
 from files.samples import over_ice, over_water, standard_pressure
 
 
@@ -85,6 +85,14 @@ def test_final_and_preliminary_era5_are_one_record(blowsnow, paths):
             put(out, name, ("time", "expver", "latitude", "longitude"), both)
     blowsnow("run", paths[0], "-o", paths[1])
     assert_results(paths[1], by_cell(fields))
+
+
+def test_many_stations_in_one_file_are_cells(blowsnow, paths):
+    write_stations(paths[0], fields := storm(shape=(3,)))
+    blowsnow("run", paths[0], "-o", paths[1])
+    assert_results(paths[1], {name: values.T for name, values in by_cell(fields).items()})
+    with netCDF4.Dataset(paths[1]) as out:
+        assert list(out["name"][:]) == ["01", "02", "=3"]
 
 
 def test_one_cell_is_a_station(blowsnow, paths):

@@ -13,13 +13,14 @@ from matplotlib.figure import Figure
 
 from blowsnow_coupler.cli import main
 from files import samples
-from files.grids import host, read, storm, write_cf, write_dephy, write_era5, write_wrf
+from files.grids import host, read, storm, write_cf, write_dephy, write_era5, write_stations, write_wrf
 
 WRITERS = {
     "station": lambda path: path.write_text(samples.ECCC),
     "undated": lambda path: path.write_text("10.0 12 0 -9 80 990\n10.125 3 0 -9 80 990\n"),
     "era5": lambda path: write_era5(path, storm() | {"sd": storm()["sp"] / 1e6}),
     "projected": lambda path: write_cf(path, storm(), 60),
+    "stations": lambda path: write_stations(path, storm(shape=(3,))),
     "wrf": lambda path: write_wrf(path, host()),
     "dephy": lambda path: write_dephy(path, {name: values[0, 1, 3] for name, values in host().items()}),
 }
@@ -45,7 +46,7 @@ def test_every_kind_of_output_passes_the_cf_check(outputs):
 @pytest.mark.parametrize("name", WRITERS)
 def test_xarray_opens_it(outputs, name):
     with xr.open_dataset(outputs[name]) as out:
-        time = out[out.transport.dims[0]]
+        time = out[out.time_bounds.dims[0]]
         assert time.dt.year[0] == {"undated": 1, "projected": 2050}.get(name, 2021)
         assert out.transport.sum() > 0
         assert out.attrs["format_version"] == 1
@@ -118,6 +119,12 @@ def test_maps_show_each_cells_total_in_its_place(plot, outputs, name, west):
     mesh = plot(name).axes[0].collections[0]
     np.testing.assert_allclose(mesh.get_array(), read(outputs[name], "sublimation")["sublimation"].sum(axis=0))
     assert mesh.get_coordinates()[0, 0, 0] == pytest.approx(west)
+
+
+def test_stations_are_points_on_the_map(plot, outputs):
+    points = plot("stations").axes[0].collections[0]
+    np.testing.assert_allclose(points.get_array(), read(outputs["stations"], "sublimation")["sublimation"].sum(axis=1))
+    assert points.get_offsets()[2].tolist() == [7, 65]
 
 
 def test_a_single_column_shows_its_cooling(plot):

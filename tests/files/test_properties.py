@@ -11,9 +11,11 @@ from hypothesis import strategies as st
 import blowsnow_coupler as bs
 from blowsnow_coupler.io.dates import parse_stamps
 from blowsnow_coupler.io.hints import Hints, Log
+from blowsnow_coupler.io.ncfile import open_dataset
 from blowsnow_coupler.io.readers import read_station_files
 from blowsnow_coupler.io.text import to_number
 from blowsnow_coupler.io.timeline import lay_timeline
+from files.grids import host, storm, write_dephy, write_era5, write_wrf
 from files.samples import FORMATS, ROWS
 
 NATIVE = "".join(
@@ -57,6 +59,23 @@ def test_the_order_of_rows_and_repeats_do_not_matter(weather, content, order, re
     lines = content.splitlines(keepends=True)
     shuffled = lines[:-10] + [lines[-10:][row] for row in [*order, *repeats]]
     np.testing.assert_equal(weather("".join(shuffled)), weather(content))
+
+
+@pytest.fixture(scope="module")
+def netcdf_files(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("netcdf")
+    write_era5(folder / "era5", storm(), old=True)
+    write_wrf(folder / "wrf", host())
+    write_dephy(folder / "dephy", {name: values[0, 0, 0] for name, values in host().items()})
+    return folder
+
+
+@given(st.sampled_from(["era5", "wrf", "dephy"]), st.floats(0, 1))
+def test_netcdf_cut_anywhere_is_refused(netcdf_files, name, share):
+    whole = (netcdf_files / name).read_bytes()
+    (netcdf_files / "cut").write_bytes(whole[: round(share * (len(whole) - 4))])
+    with pytest.raises(bs.InputError, match="truncated"):
+        open_dataset(netcdf_files / "cut")
 
 
 SPELLINGS = ["%Y-%m-%dT%H:%M:%S", "%d/%m/%Y %H:%M:%S", "%Y%m%d%H%M%S", "%B %d, %Y %I:%M:%S %p", "%d-%b-%Y %H.%M.%S"]

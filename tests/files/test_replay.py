@@ -54,11 +54,11 @@ def test_one_file_a_time_with_no_surface_fields_and_a_given_step(blowsnow, paths
 
 
 def test_a_record_erodes_no_more_than_its_snow_and_a_gap_ends_the_event(blowsnow, paths):
-    write_wrf(paths[0], host(3), minutes=(0, 10, 40), SNOW=0.02)
+    write_wrf(paths[0], host(3), minutes=(0, 10, 40), SNOW=0.005)
     ran = blowsnow("run", paths[0], "-o", paths[1], "--json")
     out = read(paths[1], "erosion", "sublimation")
     assert (ran.json["records"], ran.json["missing_records"]) == (5, 2)
-    assert np.nanmax(out["erosion"]) <= 0.02 < replayed(host(), 10, 60)["erosion"][0].max()
+    assert 0.004 < np.nanmax(out["erosion"]) <= 0.005 < replayed(host(), 10, 60)["erosion"][0].max()
     np.testing.assert_allclose(out["erosion"][:2].sum(axis=0), out["sublimation"][:2].sum(axis=0), atol=1e-12)
 
 

@@ -100,6 +100,7 @@ LAYOUTS = {
     "a table of metadata above": "latitude,longitude,elevation,timezone\n60.0,10.0,900.0,GMT\n\n" + table(),
     "a spreadsheet's error opens a row": "x," + table().replace("\n2", "\n#N/A,2"),
     "UTF-8 with a Windows title": "Montréal\n".encode("cp1252") + table().encode(),
+    "commas in a column of codes": table(";", codes=("codes", ["7,38"] * 10)),
     "capitals": table().upper(),
     "commented headings": "# A station, with wind, temperature and humidity\n# " + table(),
     "a row of units": "time,wind,temp,rh,p\n,km/h,C,%,hPa\n" + table(wind=("", WIND * 3.6)).partition("\n")[2],

@@ -4,23 +4,27 @@ The columns are day of year (running on past the year's end), wind at 10 m in m/
 temperature in °C, relative humidity over ice in percent, and pressure in hPa.
 """
 
+import re
 from itertools import pairwise
 
 import numpy as np
 
 from ...errors import InputError
 from ..hints import Hints, Log
-from ..names import meaning_of
+from ..names import Meaning
 from ..source import Column, Source, Times
 from ..text import Text, to_number
 
 _EDGES = (0, 8, 14, 20, 30, 40, 50)
 _LAST_DAY = 100_000
-_COLUMNS = {1: ("wind", "m/s"), 3: ("temperature", "°C"), 4: ("humidity", "%"), 5: ("pressure", "hPa")}
+_PLAIN = re.compile(r" *(?:-?\d+\.\d+ +){5}\d+\.\d+ *", re.ASCII)
+_COLUMNS = {1: ("wind_speed", "m/s"), 3: ("temperature", "°C"), 4: ("relative_humidity", "%"), 5: ("pressure", "hPa")}
 
 
 def _values(line: str) -> list[float] | None:
     cells = line.split()
+    if _PLAIN.fullmatch(line):
+        return list(map(float, cells))
     if len(cells) != 6 and len(line.rstrip()) == _EDGES[-1]:  # full fields touch
         cells = [line[first:last] for first, last in pairwise(_EDGES)]
     values = [value for cell in cells if (value := to_number(cell)) is not None]
@@ -64,5 +68,5 @@ def read(text: Text, hints: Hints, log: Log) -> tuple[Source, Times]:
         times = Times(time, dated=False, calendar="noleap")
     else:
         times = Times(time + int(np.datetime64(f"{hints.year:04d}-01-01", "s").astype(np.int64)))
-    columns = [Column(name, meaning_of(name), table[at].copy, unit) for at, (name, unit) in _COLUMNS.items()]
+    columns = [Column(name, Meaning(name), table[at].copy, unit) for at, (name, unit) in _COLUMNS.items()]
     return Source(str(path), "PIEKTUK forcing", columns, wind_height=10.0, humidity_over="ice", lines=numbers), times
