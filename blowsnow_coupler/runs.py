@@ -14,7 +14,8 @@ from .io.files import check_destination
 from .io.hints import Hints, Log
 from .io.layout import Layout, site_coordinates
 from .io.output import writing
-from .io.readers import are_netcdf, read_station_files
+from .io.readers import are_netcdf, read_station
+from .io.station import make_record
 from .native import Floats
 from .options import Options
 from .progress import progress
@@ -68,12 +69,12 @@ def _kind(paths: Sequence[Path]) -> str:
 
 
 def _run_station(job: Job) -> Outcome:
-    record = read_station_files(job.paths, job.hints)
+    record = make_record(read_station(*job.paths, hints=job.hints))
     results = run_record(record.weather, job.options)
     if job.output is not None and job.output.suffix.lower() == ".csv":
         write_csv(job.output, record, results)
     elif job.output is not None:
-        interval, place = record.weather.interval.astype(int), site_coordinates(record.site)
+        interval, place = record.timeline.interval, site_coordinates(record.site)
         layout = Layout(kind="series", inputs=record.inputs, times=record.times, interval=interval, coordinates=place)
         with writing(job.output, layout, job.options, record.log) as writer:
             writer.append(results)

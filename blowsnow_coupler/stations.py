@@ -75,21 +75,22 @@ def _is(source: Any, package: str, kind: str) -> bool:
 
 
 def _record(source: Any, said: Said) -> "StationRecord":
+    from .io import readers
     from .io.formats.frames import read_dataset, read_frame
     from .io.hints import Hints, Log
-    from .io.readers import read_station_files
-    from .io.station import make_record
+    from .io.station import Readings, make_record
 
     hints, log = Hints(**said), Log()
     if _is(source, "xarray", "Dataset"):
-        record = make_record([read_dataset(source, hints, log)], hints, log)
+        readings = Readings([read_dataset(source, hints, log)], hints, log)
     elif _is(source, "pandas", "DataFrame"):
-        record = make_record([read_frame(source, hints, log)], hints, log)
+        readings = Readings([read_frame(source, hints, log)], hints, log)
     else:
         paths = list(source) if isinstance(source, Iterable) and not isinstance(source, str | Mapping) else [source]
         if not paths or not all(isinstance(path, str | os.PathLike) for path in paths):
             raise InputError(f"source must be one or more paths, a DataFrame or a Dataset, not {source!r:.60}")
-        record = read_station_files([Path(path) for path in paths], hints)
+        readings = readers.read_station(*map(Path, paths), hints=hints)
+    record = make_record(readings)
     for warning in record.log.warnings:
         warnings.warn(warning, InputWarning, stacklevel=3)
     return record

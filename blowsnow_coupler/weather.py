@@ -34,6 +34,9 @@ class Weather:
     """At 10 m, if the wind came as components."""
     northward_wind: Floats | None = None
 
+    def __getitem__(self, name: str) -> Floats:
+        return self.series()[name]
+
     def series(self) -> dict[str, Floats]:
         """Everything that it has by record and cell."""
         names = (each.name for each in fields(self) if each.name not in ("interval", "coordinates"))

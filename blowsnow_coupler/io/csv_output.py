@@ -24,7 +24,7 @@ def write_csv(path: Path, record: StationRecord, results: dict[str, Floats]) -> 
         columns["time"] = [f"{stamp}{'Z' * times.utc}" for stamp in stamps]
     else:
         columns["day_of_year"] = [f"{day:.6f}" for day in times.seconds / 86_400 + 1]
-    columns["interval (s)"] = record.weather.interval.astype(int)
+    columns["interval (s)"] = record.timeline.interval
     for name, values in as_stored(results).items():
         cells = ["" if value != value else f"{value:.10g}" for value in values.tolist()]
         columns[f"{name} ({VARIABLES[name].units})"] = cells

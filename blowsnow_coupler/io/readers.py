@@ -7,7 +7,7 @@ from ..errors import InputError
 from .formats import amrc, crhm, delimited, eccc, nead, piektuk, promice, smet, toa5
 from .hints import Hints, Log
 from .source import Source, Times
-from .station import StationRecord, make_record
+from .station import Readings
 from .table import find_headings
 from .text import first_bytes, read_text
 
@@ -19,9 +19,9 @@ def are_netcdf(paths: Sequence[Path]) -> list[bool]:
     return [first_bytes(path).startswith(_NETCDF) for path in paths]
 
 
-def read_station_files(paths: Sequence[Path], hints: Hints) -> StationRecord:
+def read_station(*paths: Path, hints: Hints | None = None) -> Readings:
     """One station's files, in any order and of any formats."""
-    log = Log()
+    hints, log = hints or Hints(), Log()
     netcdf = [path for path, is_netcdf in zip(paths, are_netcdf(paths), strict=True) if is_netcdf]
 
     def found() -> Iterator[tuple[Source, Times]]:
@@ -31,7 +31,7 @@ def read_station_files(paths: Sequence[Path], hints: Hints) -> StationRecord:
 
             yield from station_sources(netcdf, hints, log)
 
-    return make_record(found(), hints, log)
+    return Readings(found(), hints, log)
 
 
 def _read_text(path: Path, hints: Hints, log: Log) -> tuple[Source, Times]:

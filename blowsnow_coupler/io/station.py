@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from itertools import combinations
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -26,14 +27,29 @@ _PRESSURE_SWING = 0.15
 
 
 @dataclass(frozen=True)
+class Readings:
+    """What the readers find in a station's inputs. Files are read one by one, as `found` is gone through."""
+
+    found: Iterable[tuple[Source, Times]]
+    hints: Hints
+    log: Log
+
+
+@dataclass(frozen=True)
 class StationRecord:
     """Consecutive records, and how they were made."""
 
     inputs: list[str]
     site: Site
     times: Times
+    timeline: Timeline
     weather: Weather
     log: Log
+
+    @property
+    def dated(self) -> bool:
+        """Whether the year is known."""
+        return self.times.dated
 
 
 @dataclass(frozen=True)
@@ -45,9 +61,13 @@ class _Part:
     readings: dict[str, Floats]
 
 
-def make_record(found: Iterable[tuple[Source, Times]], hints: Hints, log: Log) -> StationRecord:
-    """Join the files, put their rows in order of time, and convert them to what the column needs."""
-    parts = [_take(source, times, hints, log) for source, times in found]
+def make_record(inputs: Readings, **overrides: Any) -> StationRecord:
+    """Join the files, put their rows in order of time, and convert them to what the column needs.
+
+    `overrides` are fields of `Hints`, for what the caller knows of the station.
+    """
+    hints, log = replace(inputs.hints, **overrides), inputs.log
+    parts = [_take(source, times, hints, log) for source, times in inputs.found]
     _check_one_station(parts, log)
     ends = np.cumsum([part.times.seconds.size for part in parts])
 
@@ -81,7 +101,9 @@ def make_record(found: Iterable[tuple[Source, Times]], hints: Hints, log: Log) -
     log.close()
     where = {key: np.array(value) for key in ("latitude", "longitude") if (value := getattr(site, key)) is not None}
     weather = Weather(interval=timeline.interval.astype(float), coordinates=where, **fields)
-    return StationRecord([printable(Path(part.source.label).name) for part in parts], site, times, weather, log)
+    return StationRecord(
+        [printable(Path(part.source.label).name) for part in parts], site, times, timeline, weather, log
+    )
 
 
 def _take(source: Source, times: Times, hints: Hints, log: Log) -> _Part:

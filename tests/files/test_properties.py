@@ -12,7 +12,8 @@ import blowsnow_coupler as bs
 from blowsnow_coupler.io.dates import parse_stamps
 from blowsnow_coupler.io.hints import Hints, Log
 from blowsnow_coupler.io.ncfile import open_dataset
-from blowsnow_coupler.io.readers import read_station_files
+from blowsnow_coupler.io.readers import read_station
+from blowsnow_coupler.io.station import make_record
 from blowsnow_coupler.io.text import to_number
 from blowsnow_coupler.io.timeline import lay_timeline
 from files.grids import host, storm, write_dephy, write_era5, write_wrf
@@ -32,7 +33,7 @@ def weather(tmp_path_factory):
 
     def read(content):
         path.write_text(content, encoding="utf-8")
-        return read_station_files([path], Hints(interval=3600)).weather.series()
+        return make_record(read_station(path, hints=Hints(interval=3600))).weather.series()
 
     return read
 

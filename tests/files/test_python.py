@@ -94,3 +94,9 @@ def test_keywords_are_the_flags_and_doubts_are_warnings():
 def test_bad_input_is_named(source, said, cause):
     with pytest.raises(bs.InputError, match=cause):
         run_station(source, **said)
+
+
+@pytest.mark.parametrize("key", ["wind", "Wind Speed", "wind_speed", "ws"])
+def test_a_quantity_may_be_named_as_its_column_might(key):
+    weather = read_station(frame().assign(other=WIND + 1), columns={key: "other:m/s", "rh": "RH:%"})
+    np.testing.assert_allclose(weather["wind_speed"], WIND + 1)
