@@ -64,6 +64,7 @@ _ANOTHER_THING = frozenset(
     )
 )
 _SHORT_KEYS = {"humidity": "humidity", "snow": "snow", "time": "time", "date": "time"}
+_SHORT_KEYS |= {"precipitationrate": "precipitation"}
 
 
 class Meaning(NamedTuple):
@@ -105,9 +106,11 @@ def qualifiers(text: str, quantity: str) -> Meaning:
             stripped = re.sub(rf"(?:\bat |@ ?)?\b[\d.]+ ?m\b(?! ?/| s)|\b(?:{_FILLER})\b", "", stripped)
         rest += " " + part
         unit = unit or (stripped.strip(" ,;") if squeezed(stripped) else "")
-    last = re.split(r"[_\s]", name.strip())[-1]
-    if not unit and last != name.strip() and not last.isdigit() and quantity in KINDS and KINDS[quantity].unit(last):
-        unit = last
+    # A single letter is a unit only at the end of the name.
+    *inner, last = ["", *re.split(r"[_\s]+", name.strip())[1:]]
+    for word in (last, *(word for word in inner if len(word) > 1)):
+        if not unit and word and not word.isdigit() and quantity in KINDS and KINDS[quantity].unit(word):
+            unit = word
     height = re.search(r"(?<![\d.])(\d+(?:\.\d+)?) ?(?:m|metres?|meters?)\b(?! ?/| s\b)", rest) if sensor else None
     phase = re.search(r"\b(ice|water)\b", rest) if quantity == "relative_humidity" else None
     return Meaning(quantity, unit, phase[1] if phase else None, float(height[1]) if height else None)
@@ -129,7 +132,7 @@ def meaning_of(text: str) -> Meaning | None:
     for label, pattern in _LABELS.items():
         if re.fullmatch(pattern, key):
             return Meaning(label, brackets[0] if brackets else "")
-    if any(squeezed(part) in _ANOTHER_THING - {"surface"} for part in brackets):
+    if any(squeezed(part) in _ANOTHER_THING - {"surface"} | {"sealevel"} for part in brackets):
         return None
     for quantity in _NAMES:
         if found := _pattern(quantity).fullmatch(key):
@@ -149,7 +152,7 @@ def _matched(found: re.Match[str], said: Meaning, *, bracketed: bool) -> Meaning
     extras = " ".join(found[part] for part in ("before", "between", "later", "after"))
     height, phase, number = (
         re.search(_HEIGHT, extras),
-        re.search(r"ice|water|liquid|\b[iw](?!nst|v)", extras),
+        re.search(r"ice|water|liquid|\b[iw](?!nst|v|rt|ith)", extras),
         found["number"],
     )
     if said.height is None and height:

@@ -55,6 +55,9 @@ SAME = {
     "sea-level pressure and rain": {"slp": ("pressure_msl (hPa)", HPA + 99), "rain": ("P (mm)", WIND)},
     "fraction": {"humidity": ("rh (-)", PERCENT / 100)},
     "over ice": {"humidity": ("RH (% over ice)", OVER_ICE)},
+    "wrt ice": {"humidity": ("rh_wrt_ice", OVER_ICE)},
+    "with respect to ice": {"humidity": ("Relative humidity with respect to ice (%)", OVER_ICE)},
+    "RHw": {"humidity": ("RHw", PERCENT)},
     "RHi": {"humidity": ("RHi (%)", OVER_ICE)},
     "dew point": {"humidity": ("Dew Point (°C)", dew_point(VAPOUR) - 273.15)},
     "frost point": {"humidity": ("frost_point_k", (21.87 * 273.16 - 7.66 * LOG) / (21.87 - LOG))},
@@ -151,6 +154,11 @@ def test_heights_come_from_the_name_unless_given(run):
     content = table(wind=("wind_2m_ms", WIND), humidity=("RH 1.5m (%)", PERCENT))
     assert_totals(run(content), direct(wind_speed=WIND * to_10m(2), humidity_height=1.5))
     assert_totals(run(content, "--wind-height", 10, "--humidity-height", 2), direct())
+
+
+def test_a_named_column_keeps_the_unit_and_height_in_its_name(run):
+    ran = run(table(wind=("spd_mph_3m_tower", WIND / 0.44704)), "--column", "wind=spd_mph_3m_tower")
+    assert_totals(ran, direct(wind_speed=WIND * to_10m(3)))
 
 
 def test_absent_pressure_comes_from_the_elevation_else_a_usual_value(run):
