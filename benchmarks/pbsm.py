@@ -13,23 +13,17 @@ import tempfile
 import time
 from pathlib import Path
 
-import numpy as np
-
 from blowsnow_coupler.schemes import pbsm_column
+from workloads import weather
 
 TARGET = 3.0
 
 
 def column_cost(columns: int) -> float:
     """CPU nanoseconds a column through the public function, its checks included. Every column drifts."""
-    spread = np.arange(1, columns + 1) / columns
-    weather = {
-        "wind_speed": 9.5 + 10.5 * spread,
-        "temperature": 248 + 20 * (7 * spread % 1),
-        "relative_humidity_ice": 0.65 + 0.3 * (13 * spread % 1),
-    }
+    forcing = weather(columns)
     started = time.process_time_ns()
-    result = pbsm_column(**weather)
+    result = pbsm_column(**forcing)
     cost = (time.process_time_ns() - started) / columns
     if not result.active.all():
         sys.exit("some columns were calm, so the time means nothing")

@@ -3,8 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .checks import checked
+from .errors import InputError
 from .native import Floats, kernels
-from .options import Options
 
 SNOW_ROUGHNESS = 1e-3
 """Roughness length of still snow [m]."""
@@ -12,8 +13,11 @@ SNOW_ROUGHNESS = 1e-3
 
 def saturation_humidity(temperature: ArrayLike, pressure: ArrayLike, *, over: str = "ice") -> Floats:
     """Specific humidity at saturation over "ice" or "water" [kg kg-1]; NaN where the temperature is."""
+    if over not in ("ice", "water"):
+        raise InputError(f"over is {over!r}; it must be 'ice' or 'water'")
     kelvin, pascal = np.broadcast_arrays(np.asarray(temperature, dtype=float), np.asarray(pressure, dtype=float))
     humidity = np.full(kelvin.shape, np.nan)
+    checked("temperature", kelvin, gaps=True)
     known = np.isfinite(kelvin)
     if known.any():
         humidity[known] = kernels.saturation(kelvin[known], pascal[known])[("ice", "water").index(over)]
@@ -32,8 +36,8 @@ def standard_pressure(elevation: Floats) -> Floats:
     return 101_325.0 * (1 - 0.0065 * elevation / 288.15) ** 5.25588
 
 
-def wind_lifts_snow(wind_speed: Floats, temperature: Floats, options: Options) -> NDArray[np.bool_]:
-    """For 1-D arrays: whether the weather is that of an event."""
+def wind_lifts_snow(wind_speed: Floats, temperature: Floats, thresholds: Floats) -> NDArray[np.bool_]:
+    """For 1-D arrays: whether the weather is that of an event. A threshold of 0 is that of dry snow."""
     if not wind_speed.size:
         return np.zeros(0, dtype=bool)
-    return kernels.lifts_snow(wind_speed, temperature, options.threshold_wind_speed or 0.0) > 0
+    return kernels.lifts_snow(wind_speed, temperature, thresholds) > 0

@@ -1,9 +1,11 @@
-"""The one place where weather from files meets the model. Results are named as in `io.output.VARIABLES`."""
+"""The one place where weather from files meets the model. Results are named as in `io.variables.VARIABLES`."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
+from .checks import LIMITS
 from .native import Floats
 from .options import Options
 from .series import SeriesResult, run_series
@@ -11,28 +13,24 @@ from .stream import run_stream
 from .weather import Weather
 
 
-def run_record(weather: Weather, options: Options) -> dict[str, Floats]:
+def run_record(weather: Weather, options: Options, humidity_bias: float = 1.0) -> dict[str, Floats]:
     """A station's whole record."""
-    result = run_series(
-        wind_speed=weather.wind_speed,
-        temperature=weather.temperature,
-        relative_humidity_ice=weather.relative_humidity_ice,
-        pressure=weather.pressure,
-        humidity_height=weather.humidity_height,
-        snow_water_equivalent=weather.snow_water_equivalent,
-        interval=weather.interval,
-        options=options,
-    )
-    return _outputs(weather, result)
+    weather = _corrected(weather, humidity_bias)
+    return _outputs(weather, run_series(**weather.arguments(), options=options))
 
 
-def run_blocks(blocks: Iterable[Weather], options: Options) -> Iterator[dict[str, Floats]]:
+def run_blocks(blocks: Iterable[Weather], options: Options, humidity_bias: float = 1.0) -> Iterator[dict[str, Floats]]:
     """A grid's record, a block of time after another."""
-    for weather, result in run_stream(blocks, options):
+    for weather, result in run_stream((_corrected(block, humidity_bias) for block in blocks), options):
         yield _outputs(weather, result)
 
 
+def _corrected(weather: Weather, bias: float) -> Weather:
+    highest = LIMITS["relative_humidity_ice"].highest
+    return replace(weather, relative_humidity_ice=np.minimum(weather.relative_humidity_ice / bias, highest))
+
+
 def _outputs(weather: Weather, result: SeriesResult) -> dict[str, Floats]:
-    outputs = {**weather.series(), **vars(result), "active": np.where(result.missing, np.nan, result.active)}
-    del outputs["missing"]
-    return outputs
+    found = vars(result).copy()
+    missing = found.pop("missing")
+    return weather.series() | {name: np.where(missing, np.nan, values) for name, values in found.items()}

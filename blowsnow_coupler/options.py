@@ -38,10 +38,12 @@ class Options:
     """"double" or "single": of the kernels' arithmetic. Results are float64 either way."""
     threads: int | None = None
     """None: as many as OpenMP offers. Results do not depend on it."""
-    levels: int = 24
-    """From 0.1 to 1000 m."""
+    levels: int = 0
+    """From 0.1 to 1000 m. By default the published number: 24, or 64 for the spectral scheme."""
     radius_bins: int = 128
     """Of the spectral scheme; each is 4 % of `saltation_radius` wide."""
+    number_factor: float = 3.0
+    """The single-moment scheme's particles, over those of the steady profile."""
     max_mixing_length: float = 40.0
     """l_max [m]."""
     saltation_radius: float = 100e-6
@@ -68,6 +70,8 @@ class Options:
     """Of sublimation [J kg-1]."""
 
     def __post_init__(self) -> None:
+        if isinstance(self.levels, int) and not self.levels:
+            object.__setattr__(self, "levels", 64 if self.scheme == "spectral" else 24)
         for field in fields(self):
             object.__setattr__(self, field.name, _checked_option(field.name, getattr(self, field.name)))
         if self.fetch != Options.fetch and self.scheme != "pbsm":
@@ -146,7 +150,7 @@ def kernel_settings(options: Options, idealisation: Idealisation | None = None) 
 def _packed(options: Options, given: Idealisation | None, threads: int, instruction_set: int) -> NDArray[np.int64]:
     ideal = given or Idealisation()
     packed = struct.pack(
-        "@10i14d",
+        "@10i15d",
         NUMERICS.index(options.numerics),
         PRECISIONS.index(options.precision),
         options.levels,
@@ -171,6 +175,7 @@ def _packed(options: Options, given: Idealisation | None, threads: int, instruct
         ideal.roughness_length or 0.0,
         ideal.drift_density or 0.0,
         ideal.drift_height,
+        options.number_factor,
     )
     return np.frombuffer(packed, dtype=np.int64)
 

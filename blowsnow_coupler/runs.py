@@ -16,6 +16,7 @@ from .io.layout import Layout, site_coordinates
 from .io.output import writing
 from .io.readers import are_netcdf, read_station
 from .io.station import make_record
+from .large_scale import Budget
 from .native import Floats
 from .options import Options
 from .progress import progress
@@ -32,6 +33,8 @@ class Job:
     hints: Hints
     host_step: float | None
     options: Options
+    budget: bool = False
+    humidity_bias: float = 1.0
 
 
 Outcome = tuple[dict[str, Any], Log]
@@ -45,6 +48,8 @@ def run_files(job: Job, ranks: Ranks) -> Outcome | None:
         kind = _kind(job.paths)
         if job.host_step is not None and kind != "replay":
             raise InputError(f"--host-step is for wrfout and DEPHY files, which {job.paths[0]} is not")
+        if kind == "replay" and (job.budget or job.humidity_bias != 1):
+            raise InputError(f"--budget and --humidity-bias are for surface weather, which {job.paths[0]} is not")
         if kind != "series" and job.output is not None and job.output.suffix.lower() == ".csv":
             raise InputError(f"CSV output is for stations; {job.paths[0]} needs netCDF, such as -o out.nc")
     if kind != "series":
@@ -70,17 +75,38 @@ def _kind(paths: Sequence[Path]) -> str:
 
 def _run_station(job: Job) -> Outcome:
     record = make_record(read_station(*job.paths, hints=job.hints))
-    results = run_record(record.weather, job.options)
+    interval, place = record.timeline.interval, site_coordinates(record.site)
+    layout = Layout(kind="series", inputs=record.inputs, times=record.times, interval=interval, coordinates=place)
+    tally = _Tally(job, layout, record.log)
+    results = tally.add(run_record(record.weather, job.options, job.humidity_bias))
+    summary = tally.summary() | {"station": record.site.name or record.site.identifier}
     if job.output is not None and job.output.suffix.lower() == ".csv":
         write_csv(job.output, record, results)
     elif job.output is not None:
-        interval, place = record.timeline.interval, site_coordinates(record.site)
-        layout = Layout(kind="series", inputs=record.inputs, times=record.times, interval=interval, coordinates=place)
         with writing(job.output, layout, job.options, record.log) as writer:
             writer.append(results)
-    totals = Totals()
-    totals.add(results)
-    return totals.summary() | {"kind": "series", "station": record.site.name or record.site.identifier}, record.log
+    return summary, record.log
+
+
+class _Tally:
+    """The totals and, if it was asked for, the budget, of whole results as they pass."""
+
+    def __init__(self, job: Job, layout: Layout, log: Log) -> None:
+        self.totals, self._kind, self._log = Totals(), layout.kind, log
+        self._budget = Budget(layout, log) if job.budget else None
+        if job.humidity_bias != 1:
+            log.note(f"humidity bias: the humidity over ice is divided by {job.humidity_bias:g}")
+
+    def add(self, results: dict[str, Floats]) -> dict[str, Floats]:
+        """`results`, with the budget's terms."""
+        self.totals.add(results)
+        return results if self._budget is None else results | self._budget.add(results)
+
+    def summary(self) -> dict[str, Any]:
+        if self.totals.extrapolated:
+            self._log.warn(f"{self.totals.extrapolated:,} events lie outside the range of the parameterised fit")
+        budget = {} if self._budget is None else {"budget": self._budget.summary()}
+        return self.totals.summary() | {"kind": self._kind} | budget
 
 
 def _start(job: Job, kind: str, ranks: Ranks, options: Options, log: Log) -> tuple[Layout, int, Iterator[Any]]:
@@ -96,16 +122,21 @@ def _start(job: Job, kind: str, ranks: Ranks, options: Options, log: Log) -> tup
     sizes = grid.layout.cells
     split = next((name for name, size in sizes.items() if size >= ranks.size), next(iter(sizes)))
     cells = {name: ranks.rows() if name == split else slice(None) for name in sizes}
-    return grid.layout, list(sizes).index(split) - len(sizes), run_blocks(grid.blocks(cells), options)
+    return (
+        grid.layout,
+        list(sizes).index(split) - len(sizes),
+        run_blocks(grid.blocks(cells), options, job.humidity_bias),
+    )
 
 
 def _run_cells(job: Job, kind: str, ranks: Ranks) -> Outcome | None:
-    log, totals, options = Log(), Totals(), ranks.with_threads(job.options)
+    log, summary, options = Log(), None, ranks.with_threads(job.options)
     append: Callable[[dict[str, Floats]], None] | None = None
     with ExitStack() as stack:
         with ranks.together():
             layout, axis, blocks = _start(job, kind, ranks, options, log)
             if ranks.is_root:
+                tally = _Tally(job, layout, log)
                 show = stack.enter_context(progress(layout.interval.size))
                 if job.output is not None:
                     append = stack.enter_context(writing(job.output, layout, job.options, log)).append
@@ -117,16 +148,17 @@ def _run_cells(job: Job, kind: str, ranks: Ranks) -> Outcome | None:
             results = ranks.join(mine, axis) if layout.cells else mine
             with ranks.together():
                 if ranks.is_root:
-                    totals.add(results)
+                    results = tally.add(results)
                     if append:
                         append(results)
-                    show(totals.records)
+                    show(tally.totals.records)
         counts = ranks.gather(log.counts)
         with ranks.together():
             if ranks.is_root:
                 log.counts = sum(counts if layout.cells else counts[:1], Counter())
                 log.close()
-                if not totals.summary()["cells"]:
+                if not tally.totals.summary()["cells"]:
                     raise InputError(f"{job.paths[0]} has no cell with a possible wind, temperature and humidity")
+                summary = tally.summary()
                 stack.close()
-    return (totals.summary() | {"kind": kind}, log) if ranks.is_root else None
+    return None if summary is None else (summary, log)

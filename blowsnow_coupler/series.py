@@ -10,8 +10,8 @@ from .air import wind_lifts_snow
 from .checks import checked, common_shape
 from .errors import InputError
 from .native import Floats
-from .options import Options, resolve
-from .standalone import CARRIED, FORCING, TOTALS, advance, checked_weather
+from .options import COLUMN_SCHEMES, Options, resolve
+from .standalone import CARRIED_AIR, FORCING, TOTALS, advance, checked_weather, nothing_carried
 
 RESTORE_INTERVAL = 1800.0
 """The air returns to the observed profile this often: the logging interval of Déry and Yau (2001) [s]."""
@@ -21,7 +21,6 @@ RESTORE_PERIOD = round(RESTORE_INTERVAL * 1e6)
 
 _CLEAR = 25_000.0
 SUPPLY, DURATION = FORCING.index("snow_water_equivalent"), FORCING.index("duration")
-AIR = slice(CARRIED.index("warming"), None)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -62,12 +61,16 @@ def run_series(
     pressure: ArrayLike = 1e5,
     humidity_height: ArrayLike = 2.0,
     snow_water_equivalent: ArrayLike | None = None,
+    snowfall: ArrayLike | None = None,
+    rainfall: ArrayLike | None = None,
     options: Options | None = None,
 ) -> SeriesResult:
     """Run consecutive records, each lasting `interval` seconds. The other arguments are those of `run_column`.
 
     Airborne snow carries over between records. The air returns to the observed profile every 30 minutes of an
     event, whatever the interval. A record with a NaN or a masked value is missing, and ends an event.
+    `snowfall` and `rainfall` in each record [kg m-2] only tell how wet and how old the snow is, for the "pbsm"
+    scheme and the options `wet_threshold` and `probability_weighting`.
     """
     options = resolve(options)
     weather = checked_weather(
@@ -85,10 +88,28 @@ def run_series(
         raise InputError(f"a series has one axis, time, but the arguments have shape {shape}")
     forcing = np.stack([np.broadcast_to(values, shape) for values in weather.values()])
 
+    if is_plain(options):
+        return _run_column(options, forcing, np.full(shape, options.threshold_wind_speed or 0.0))
+
+    from .schemes import by_name
+
+    record, memory = dict(zip(weather, forcing, strict=True), snowfall=snowfall, rainfall=rainfall), by_name.Memory()
+    if options.scheme not in COLUMN_SCHEMES:
+        return by_name.steady_series(options, record, memory)
+    thresholds, probability = by_name.column_gates(options, record, memory)
+    return by_name.weighted(_run_column(options, forcing, thresholds), probability, memory)
+
+
+def is_plain(options: Options) -> bool:
+    """Whether a run is the column alone, with no use for the snow's history."""
+    return options.scheme in COLUMN_SCHEMES and not (options.wet_threshold or options.probability_weighting)
+
+
+def _run_column(options: Options, forcing: Floats, thresholds: Floats) -> SeriesResult:
     missing = np.isnan(forcing.sum(axis=0))
     windy = ~missing
-    windy[windy] = wind_lifts_snow(forcing[0, windy], forcing[1, windy], options)
-    totals = _run_events(options, forcing, _cut(windy, forcing[DURATION]))
+    windy[windy] = wind_lifts_snow(forcing[0, windy], forcing[1, windy], thresholds[windy])
+    totals = _run_events(options, forcing, thresholds, _cut(windy, forcing[DURATION]))
     _settle(totals, windy, missing)
     return finish(totals, missing)
 
@@ -135,21 +156,21 @@ def _cut(windy: NDArray[np.bool_], interval: Floats) -> _Pieces:
     return _Pieces(records[owner], (last - first) / 1e6, first % period == 0, event[owner])
 
 
-def _run_events(options: Options, forcing: Floats, pieces: _Pieces) -> dict[str, Floats]:
+def _run_events(options: Options, forcing: Floats, thresholds: Floats, pieces: _Pieces) -> dict[str, Floats]:
     """Events are independent, so they run side by side: the first piece of each, then the second, and so on."""
     totals = blank_totals(forcing.shape[1:])
     lengths = np.bincount(pieces.event)
     longest_first = np.argsort(-lengths, kind="stable")
     current = (np.cumsum(lengths) - lengths)[longest_first]
     left = lengths[longest_first]
-    carried = np.zeros((len(CARRIED), left.size, options.levels))
+    carried = nothing_carried(options, left.size)
     while left.size:
         record = pieces.record[current]
         now = forcing.take(record, axis=1)
         now[DURATION] = pieces.duration[current]
         now[SUPPLY] -= totals["erosion"][record]
-        carried[AIR, pieces.restores[current]] = 0.0
-        book(totals, record, advance(options, now, carried=carried)[0])
+        carried[CARRIED_AIR, pieces.restores[current]] = 0.0
+        book(totals, record, advance(options, now, carried=carried, thresholds=thresholds[record])[0])
         going = np.count_nonzero(left > 1)
         current, left, carried = current[:going] + 1, left[:going] - 1, np.ascontiguousarray(carried[:, :going])
     return totals

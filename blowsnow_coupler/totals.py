@@ -12,6 +12,7 @@ class Totals:
 
     def __init__(self) -> None:
         self.records = self.event_records = self.event_cell_records = 0
+        self.extrapolated = 0
         self._known_by_record: list[int] = []
         self._by_cell: dict[str, Floats] = {}
 
@@ -21,6 +22,7 @@ class Totals:
         self.records += len(active)
         self.event_records += int(np.any(active > 0, axis=1).sum())
         self.event_cell_records += int(np.count_nonzero(active > 0))
+        self.extrapolated += int(np.nansum(results.get("outside_fit", 0)))
         self._known_by_record += np.count_nonzero(~np.isnan(active), axis=1).tolist()
         amounts = {"known": ~np.isnan(results["active"])} | {key: results[key] for key in ("sublimation", "transport")}
         for name, values in amounts.items():

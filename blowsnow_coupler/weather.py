@@ -1,9 +1,11 @@
 """What the readers hand to the model."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, fields
+from typing import Any
 
 from .checks import LIMITS
 from .native import Floats
+from .standalone import FORCING
 
 UNLIMITED_SNOW = LIMITS["snow_water_equivalent"].highest
 
@@ -17,8 +19,6 @@ class Weather:
 
     interval: Floats
     """Of each record [s]."""
-    coordinates: dict[str, Floats] = field(default_factory=dict)
-    """Of each cell, by CF standard name: latitude, longitude, projection_x_coordinate, projection_y_coordinate."""
     wind_speed: Floats
     """At 10 m."""
     temperature: Floats
@@ -34,10 +34,16 @@ class Weather:
     """At 10 m, if the wind came as components."""
     northward_wind: Floats | None = None
 
-    def __getitem__(self, name: str) -> Floats:
-        return self.series()[name]
+    def arguments(self) -> dict[str, Any]:
+        """Those of `run_series`. Precipitation below freezing is snow."""
+        given: dict[str, Any] = {"snow_water_equivalent": UNLIMITED_SNOW} | self.series()
+        found = {name: given[name] for name in FORCING if name in given} | {"interval": self.interval}
+        if self.precipitation_rate is not None:
+            fallen, cold = (self.precipitation_rate.T * self.interval).T, self.temperature < 273.15
+            found |= {"snowfall": fallen * cold, "rainfall": fallen * ~cold}
+        return found
 
     def series(self) -> dict[str, Floats]:
         """Everything that it has by record and cell."""
-        names = (each.name for each in fields(self) if each.name not in ("interval", "coordinates"))
+        names = (each.name for each in fields(self) if each.name != "interval")
         return {name: values for name in names if (values := getattr(self, name)) is not None}

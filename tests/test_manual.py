@@ -8,7 +8,7 @@ import pytest
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # These pages' examples need no files of the reader's.
-SELF_CONTAINED = ["README.md", "docs/standalone.md", "docs/coupling.md"]
+SELF_CONTAINED = ["README.md", "docs/standalone.md", "docs/coupling.md", "docs/large-scale.md", "docs/schemes.md"]
 
 
 @pytest.mark.parametrize("page", SELF_CONTAINED)

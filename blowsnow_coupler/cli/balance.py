@@ -10,14 +10,14 @@ import numpy as np
 from ..errors import InputError
 from ..io.dates import as_dates
 from ..io.files import check_destination
-from ..io.hints import Hints, printable
-from ..io.readers import read_station_files
-from ..io.station import StationRecord
+from ..io.hints import printable
+from ..io.readers import read_station
+from ..io.station import StationRecord, make_record
 from ..native import Floats
 from ..schemes import BalanceResult, Landscape, PbsmOptions, correct_undercatch, seasonal_balance, split_precipitation
 from ..schemes.balance import MELT_FACTOR
 from ..schemes.balance_file import write_balance
-from .run import _by_key, run
+from .run import READING, hints_from, run
 from .shared import Quantity, json_flag, report
 
 _DAY = 86_400
@@ -26,13 +26,9 @@ _FLOWS = ("drift_in", "drift_out", "sublimation", "melt")
 _UNUSED = ("snow:", "pressure:", "humidity height:")
 
 # Stations are read as `blowsnow run` reads them, so with its flags. PBSM takes any humidity as that at 2 m.
-_READING = (
-    *("files", "output", "columns", "wind_height", "humidity_over", "elevation"),
-    *("missing", "date_order", "decimal", "interval"),
-)
 
 
-@click.command(params=[flag for flag in run.params if flag.name in _READING])
+@click.command(params=[flag for flag in run.params if flag.name in (*READING, "output")])
 @click.option("--land", type=click.Path(path_type=Path), required=True, help="The land units, in TOML.")
 @click.option(
     "--gauge-height",
@@ -63,8 +59,6 @@ def balance(
     probability: bool,
     threshold_factor: float | None,
     season_start: int,
-    columns: tuple[str, ...],
-    interval: float | None,
     as_json: bool,
     **said: Any,
 ) -> None:
@@ -73,8 +67,7 @@ def balance(
     landscape = Landscape.load(land)
     if output is not None:
         check_destination(output, [*files, land])
-    hints = Hints(columns=_by_key(columns), interval=None if interval is None else interval * 60, **said)
-    record = read_station_files(files, hints)
+    record = make_record(read_station(*files, hints=hints_from(said)))
     record.log.notes[:] = [note for note in record.log.notes if not note.startswith(_UNUSED)]
     snowfall, rainfall = _precipitation(record, rain_temperature, gauge_height)
     result = seasonal_balance(

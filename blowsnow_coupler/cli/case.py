@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable
+from contextlib import nullcontext
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
@@ -14,6 +15,7 @@ from ..errors import InputError
 from ..io.files import replacing
 from ..launcher import world
 from ..parallel import Team
+from ..progress import progress
 from .shared import Command, json_flag
 
 if TYPE_CHECKING:
@@ -115,9 +117,6 @@ def ground_blizzard(
     resume: bool,
 ) -> None:
     """An idealised Arctic blizzard in a small mesoscale host, with and without blowing snow."""
-    from rich.console import Console
-    from rich.progress import Progress
-
     chosen, run, tables = (_case(f"ground_blizzard.{part}") for part in ("settings", "run", "tables"))
     if print_settings:
         click.echo(chosen.DEFAULTS.read_bytes(), nl=False)
@@ -127,18 +126,8 @@ def ground_blizzard(
     settings, place = team.together(
         lambda: (chosen.load_settings(settings_file, quick=quick), _prepare(folder, figures=not no_figures))
     )
-    # mpiexec hides the terminal from its ranks, so there the bar is drawn on trust.
-    console = Console(stderr=True, force_terminal=True if comm is not None else None)
-    with Progress(console=console, disable=team.rank != 0, refresh_per_second=1) as bar:
-        task = bar.add_task(f"{settings.time.hours:g} hours", total=settings.records)
-        results = run.run_case(
-            settings,
-            place,
-            observations=observations,
-            resume=resume,
-            comm=comm,
-            progress=lambda done: bar.update(task, completed=done),
-        )
+    with progress(settings.records) if team.rank == 0 else nullcontext(lambda _: None) as show:
+        results = run.run_case(settings, place, observations=observations, resume=resume, comm=comm, progress=show)
     if results is not None:
         summary = results.summary()
         _finish(

@@ -1,5 +1,7 @@
 """`blowsnow column`: one column under steady weather."""
 
+from math import isnan
+
 import click
 
 from ..column import run_column
@@ -48,7 +50,8 @@ def column(
         "transport_rate_kg_per_m_per_s": float(result.transport_rate),
         "erosion_mm": float(result.erosion),
         "airborne_mass_kg_per_m2": float(result.airborne_mass),
-        "visibility_m": float(result.visibility),
+        "visibility_m": None if isnan(result.visibility) else float(result.visibility),
+        "scheme": options.scheme,
         "numerics": options.numerics,
     }
     state = "blowing snow" if result.active else "no blowing snow: the wind is below the threshold, or it is thawing"
@@ -57,6 +60,6 @@ def column(
         ("sublimation", f"{amount(float(result.sublimation))} mm; {amount(per_day)} mm/day at the end"),
         ("transport", f"{amount(float(result.transport))} kg/m; {result.transport_rate:.4g} kg/m/s at the end"),
         ("erosion", f"{amount(float(result.erosion))} mm"),
-        ("visibility", f"{result.visibility:,.0f} m"),
+        ("visibility", "not part of this scheme" if isnan(result.visibility) else f"{result.visibility:,.0f} m"),
     ]
     report(summary, rows, as_json=as_json)

@@ -9,10 +9,23 @@ import click
 from ..errors import InputError
 from ..io.hints import DATE_ORDERS, DECIMALS, ELEVATIONS, PHASES, Hints
 from ..native import instruction_set
-from ..options import Options
+from ..options import COLUMN_SCHEMES, Options
 from ..ranks import Ranks
 from ..runs import Job, run_files
 from .shared import Quantity, amount, json_flag, model_flags, report
+
+READING = (
+    "files",
+    "columns",
+    "wind_height",
+    "humidity_over",
+    "elevation",
+    "missing",
+    "date_order",
+    "decimal",
+    "interval",
+)
+"""The flags that say how to read a station."""
 
 _HEIGHT = Quantity("humidity_height", "m")
 
@@ -33,14 +46,18 @@ _HEIGHT = Quantity("humidity_height", "m")
 @click.option("--interval", type=click.FloatRange(1 / 60, 1440), metavar="<min>", help="How long a record lasts.")
 @click.option("--year", type=click.IntRange(1, 9000), help="The year of day 1, for PIEKTUK's format.")
 @click.option("--host-step", type=click.FloatRange(0.1, 86_400), metavar="<s>", help="For wrfout and DEPHY.")
+@click.option("--budget", is_flag=True, help="Add surface sublimation and the divergence of the transport.")
+@click.option("--humidity-bias", type=float, default=1.0, help="Divide the humidity over ice by this.")
+@click.option("--wet-threshold", is_flag=True, help="Thawed snow needs more wind until fresh snow falls.")
+@click.option("--probability-weighting", is_flag=True, help="Weight the fluxes by PBSM's probability.")
 @json_flag
 @model_flags
 def run(
     *,
     files: tuple[Path, ...],
     output: Path | None,
-    columns: tuple[str, ...],
-    interval: float | None,
+    budget: bool,
+    humidity_bias: float,
     host_step: float | None,
     as_json: bool,
     options: Options,
@@ -54,8 +71,15 @@ def run(
     try:
         if host_step != host_step:
             raise InputError("--host-step is not a number")
-        hints = Hints(columns=_by_key(columns), interval=None if interval is None else interval * 60, **said)
-        outcome = run_files(Job(paths=files, output=output, hints=hints, host_step=host_step, options=options), ranks)
+        if not 0.8 <= humidity_bias <= 2:
+            raise InputError(f"--humidity-bias is {humidity_bias}; it must be from 0.8 to 2")
+        asked: dict[str, Any] = {
+            "host_step": host_step,
+            "options": options,
+            "budget": budget,
+            "humidity_bias": humidity_bias,
+        }
+        outcome = run_files(Job(paths=files, output=output, hints=hints_from(said), **asked), ranks)
     except InputError:
         if ranks.is_root:
             raise
@@ -65,15 +89,24 @@ def run(
     summary, log = outcome
     for warning in log.warnings:
         click.echo(f"Warning: {warning}", err=True)
+    has_column = options.scheme in COLUMN_SCHEMES
     rows = [
         *([("station", summary["station"])] if summary.get("station") else []),
         *(("" if place else "read", note) for place, note in enumerate(log.notes)),
-        ("model", f"{options.scheme}, {options.numerics} numerics, {instruction_set()} kernels"),
+        ("model", options.scheme + (f", {options.numerics} numerics, {instruction_set()} kernels" * has_column)),
         *_totals(summary),
+        *_budget(summary.get("budget")),
         *([] if output is None else [("written to", click.format_filename(output))]),
     ]
-    about = {"numerics": options.numerics, "instruction_set": instruction_set()}
+    about = {"scheme": options.scheme, "numerics": options.numerics, "instruction_set": instruction_set()}
     report(summary | about | {"notes": log.notes, "warnings": log.warnings}, rows, as_json=as_json)
+
+
+def hints_from(said: dict[str, Any]) -> Hints:
+    """The reading flags, which other commands borrow, in SI units."""
+    seconds = None if said["interval"] is None else said["interval"] * 60
+    converted: dict[str, Any] = {"columns": _by_key(said["columns"]), "interval": seconds}
+    return Hints(**said | converted)
 
 
 def _by_key(columns: tuple[str, ...]) -> dict[str, str]:
@@ -93,4 +126,15 @@ def _totals(summary: dict[str, Any]) -> list[tuple[str, str]]:
         ("records", f"{records:,}, of which {events:,} with blowing snow and {missing:,} missing{somewhere}"),
         ("sublimation", f"{amount(summary['sublimation_mm'])} mm{mean}"),
         ("transport", f"{amount(summary['transport_kg_per_m'])} kg/m{mean}"),
+    ]
+
+
+def _budget(budget: dict[str, Any] | None) -> list[tuple[str, str]]:
+    if budget is None:
+        return []
+    terms = "surface_sublimation", "blowing_sublimation", "divergence", "total"
+    zones = {f"{zone['south']:g} to {zone['north']:g}°": zone for zone in budget.get("zones", [])}
+    return [("budget, mm", "".join(f"{term.partition('_')[0]:>12}" for term in terms))] + [
+        (name, "".join(f"{amount(found[f'{term}_mm']):>12}" for term in terms))
+        for name, found in ({"all": budget} | zones).items()
     ]

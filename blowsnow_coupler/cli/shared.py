@@ -42,8 +42,9 @@ _MODEL_FLAGS: dict[str, tuple[str, Any, str]] = {
     "substep": ("--substep", Quantity("substep", "s"), "Longest sub-step."),
     "precision": ("--precision", click.Choice(PRECISIONS), "Of the kernels' arithmetic."),
     "threads": ("--threads", int, "By default, one a core."),
-    "levels": ("--levels", int, "From 0.1 to 1000 m."),
+    "levels": ("--levels", click.IntRange(min=1), "From 0.1 to 1000 m; 64 if spectral."),
     "radius_bins": ("--radius-bins", int, "Of the spectral scheme."),
+    "number_factor": ("--number-factor", Quantity("number_factor", ""), "Of the single-moment scheme."),
     "max_mixing_length": ("--max-mixing-length", Quantity("max_mixing_length", "m"), "l_max."),
     "saltation_radius": ("--saltation-radius", Quantity("saltation_radius", "µm", _MICROMETRE), "Mean radius."),
     "threshold_wind_speed": ("--threshold", Quantity("threshold_wind_speed", "m/s"), "By default, from temperature."),
@@ -64,6 +65,9 @@ def model_flags(command: Command) -> Command:
     @functools.wraps(command)
     def with_options(**arguments: Any) -> None:
         chosen = {name: value for name in _MODEL_FLAGS if (value := arguments.pop(name)) is not None}
+        chosen |= {
+            name: arguments.pop(name) for name in ("wet_threshold", "probability_weighting") if name in arguments
+        }
         command(options=Options(**chosen), **arguments)
 
     decorated: Command = with_options

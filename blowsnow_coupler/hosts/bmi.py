@@ -11,10 +11,11 @@ from numpy.typing import NDArray
 from ..checks import LIMITS, as_floats, checked_number
 from ..errors import InputError
 from ..native import Floats
-from ..options import refuse_history
-from ..series import RESTORE_INTERVAL
+from ..options import COLUMN_SCHEMES, refuse_history
+from ..series import blank_totals
 from ..settings_file import options_from, read_settings
-from ..standalone import CARRIED_AIR, FORCING, TOTALS, advance, checked_weather, nothing_carried
+from ..standalone import checked_weather
+from ..stream import Events
 
 __all__ = ["BlowingSnowBmi"]
 
@@ -42,8 +43,9 @@ _FLUXES = {
     "snowpack_wind-erosion__mass_flux": _Variable("erosion", "kg m-2 s-1"),
     "snow~blowing__z_integral_of_mass_flux": _Variable("transport", "kg m-1 s-1"),
 }
+_AIRBORNE = "snow~blowing__mass-per-area_density"
 _STATES = {
-    "snow~blowing__mass-per-area_density": _Variable("airborne_mass", "kg m-2"),
+    _AIRBORNE: _Variable("airborne_mass", "kg m-2"),
     "land_surface_air__visibility": _Variable("visibility", "m", 25_000.0),
 }
 _VARIABLES = _INPUTS | _FLUXES | _STATES
@@ -71,6 +73,8 @@ class BlowingSnowBmi(Bmi):
         self._spacing = _per_axis("spacing", settings["spacing"], len(shape), 1.0)
         self._origin = _per_axis("origin", settings["origin"], len(shape), 0.0)
         self._options = options_from(settings["options"], config_file)
+        if self._options.scheme not in COLUMN_SCHEMES:
+            raise InputError(f"scheme is {self._options.scheme!r}; the BMI runs {', '.join(COLUMN_SCHEMES)}")
         refuse_history(self._options, "the BMI")
         self._time_step = checked_number("time_step", settings["time_step"], "duration")
         self._humidity_height = checked_number("humidity_height", settings["humidity_height"])
@@ -78,8 +82,7 @@ class BlowingSnowBmi(Bmi):
         self._time = 0.0
         size = math.prod(shape)
         self._values = {name: np.full(size, variable.start) for name, variable in _VARIABLES.items()}
-        self._carried = nothing_carried(self._options, size)
-        self._since_restored = np.zeros(size)
+        self._events = Events(self._options)
 
     def update(self) -> None:
         """Advance by one time step."""
@@ -93,36 +96,17 @@ class BlowingSnowBmi(Bmi):
         inputs: dict[str, Any] = {variable.field: self._values[name] for name, variable in _INPUTS.items()}
         weather = checked_weather(**inputs, humidity_height=self._humidity_height, duration=span)
         forcing = np.stack(np.broadcast_arrays(*weather.values()))
-        left = forcing[FORCING.index("duration")].copy()
-        totals = {name: np.zeros(left.size) for name in TOTALS}
-        while (going := np.flatnonzero(left > 1e-6)).size:
-            left[going] -= self._advance_piece(forcing, going, left[going], totals)
+        totals = blank_totals(forcing.shape[1:])
+        thresholds = np.full(forcing.shape[1], self._options.threshold_wind_speed or 0.0)
+        ended = self._events.step(forcing, thresholds, span, totals)
+        totals["erosion"][ended] -= self._values[_AIRBORNE][ended]
         for name, variable in (_FLUXES | _STATES).items():
             self._values[name][:] = totals[variable.field] / (span if name in _FLUXES else 1)
         self._time = float(time)
 
-    def _advance_piece(
-        self, forcing: Floats, going: NDArray[np.intp], left: Floats, totals: dict[str, Floats]
-    ) -> Floats:
-        """Run each column up to the next restoring of its air, at most; return how long that was."""
-        now, carried = forcing.take(going, axis=1), self._carried.take(going, axis=1)
-        since = self._since_restored[going]
-        now[FORCING.index("duration")] = piece = np.minimum(left, RESTORE_INTERVAL - since)
-        now[FORCING.index("snow_water_equivalent")] -= totals["erosion"][going]
-        carried[CARRIED_AIR, since == 0] = 0.0
-        result = dict(zip(TOTALS, advance(self._options, now, carried=carried)[0][..., 0], strict=True))
-        for variable in _FLUXES.values():
-            totals[variable.field][going] += result[variable.field]
-        for variable in _STATES.values():
-            totals[variable.field][going] = result[variable.field]
-        self._carried[:, going] = carried
-        continuing = (result["active"] > 0) & (since + piece < RESTORE_INTERVAL - 1e-6)
-        self._since_restored[going] = np.where(continuing, since + piece, 0.0)
-        return piece
-
     def finalize(self) -> None:
         """Release the arrays."""
-        self._values, self._carried = {}, nothing_carried(self._options, 0)
+        self._values, self._events = {}, Events(self._options)
 
     def get_component_name(self) -> str:
         return "blowsnow-coupler"

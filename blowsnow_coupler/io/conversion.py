@@ -143,5 +143,5 @@ def snow_supply(readings: dict[str, Floats], log: Log) -> Floats | None:
         return None
     if ice is not None:
         log.note("snow: unlimited where sea ice covers more than half")
-        supply = np.where(ice > 0.5, UNLIMITED_SNOW, supply)
+        supply = np.where(ice >= 0.5, UNLIMITED_SNOW, supply)
     return np.asarray(supply)

@@ -120,7 +120,7 @@ class SurfaceGrid:
         """The weather of these cells."""
         schedule, sizes = self._schedule, self.layout.cells
         shape = tuple(len(range(sizes[name])[part]) for name, part in cells.items())
-        length, where = max(1, VALUES_A_BLOCK // math.prod(sizes.values())), self._places(cells)
+        length = max(1, VALUES_A_BLOCK // math.prod(sizes.values()))
         current = self._groups[0]
         try:
             for first in range(0, schedule.timeline.row.size, length):
@@ -136,18 +136,6 @@ class SurfaceGrid:
                     for name, values in convert(readings, self._log).items():
                         block[name][mine] = values
                 interval = schedule.timeline.interval[first : first + length].astype(float)
-                yield Weather(interval=interval, coordinates=where, **block)
+                yield Weather(interval=interval, **block)
         finally:
             current.close()
-
-    def _places(self, cells: dict[str, slice]) -> dict[str, Floats]:
-        sizes, found = self.layout.cells, {}
-        for coordinate in self.layout.coordinates:
-            role = coordinate.attributes.get("standard_name", "")
-            if coordinate.values is not None and role.startswith(("latitude", "longitude", "projection_")):
-                order = [coordinate.dimensions.index(name) for name in sizes if name in coordinate.dimensions]
-                spread = [size if name in coordinate.dimensions else 1 for name, size in sizes.items()]
-                values = coordinate.values.transpose(order).reshape(spread).astype(float)
-                values *= 1e3 if coordinate.attributes.get("units") == "km" else 1
-                found[role] = np.broadcast_to(values, tuple(sizes.values()))[tuple(cells.values())]
-        return found

@@ -90,3 +90,17 @@ def plane_axes(layout: Layout) -> list[Coordinate]:
         plane_axis(n, axis, np.append(0, np.cumsum(s)), described)
         for n, axis, s in zip(plane, "yx", steps, strict=True)
     ]
+
+
+def places(layout: Layout) -> dict[str, NDArray[np.float64]]:
+    """Each cell's latitude and longitude [degrees] and projected coordinates [m], by CF standard name."""
+    sizes, found = layout.cells, {}
+    for coordinate in layout.coordinates:
+        role = coordinate.attributes.get("standard_name", "")
+        if coordinate.values is not None and role.startswith(("latitude", "longitude", "projection_")):
+            order = [coordinate.dimensions.index(name) for name in sizes if name in coordinate.dimensions]
+            spread = [size if name in coordinate.dimensions else 1 for name, size in sizes.items()]
+            values = coordinate.values.transpose(order).reshape(spread).astype(float)
+            values *= 1e3 if coordinate.attributes.get("units") == "km" else 1
+            found[role] = np.broadcast_to(values, tuple(sizes.values()))
+    return found

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from functools import partial
 from itertools import combinations
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -61,12 +60,9 @@ class _Part:
     readings: dict[str, Floats]
 
 
-def make_record(inputs: Readings, **overrides: Any) -> StationRecord:
-    """Join the files, put their rows in order of time, and convert them to what the column needs.
-
-    `overrides` are fields of `Hints`, for what the caller knows of the station.
-    """
-    hints, log = replace(inputs.hints, **overrides), inputs.log
+def make_record(inputs: Readings) -> StationRecord:
+    """Join the files, put their rows in order of time, and convert them to what the column needs."""
+    hints, log = inputs.hints, inputs.log
     parts = [_take(source, times, hints, log) for source, times in inputs.found]
     _check_one_station(parts, log)
     ends = np.cumsum([part.times.seconds.size for part in parts])
@@ -99,8 +95,7 @@ def make_record(inputs: Readings, **overrides: Any) -> StationRecord:
     if times.dated:
         log.note("time: in UTC" if times.utc else "time: the input's own clock, with no zone")
     log.close()
-    where = {key: np.array(value) for key in ("latitude", "longitude") if (value := getattr(site, key)) is not None}
-    weather = Weather(interval=timeline.interval.astype(float), coordinates=where, **fields)
+    weather = Weather(interval=timeline.interval.astype(float), **fields)
     return StationRecord(
         [printable(Path(part.source.label).name) for part in parts], site, times, timeline, weather, log
     )

@@ -16,7 +16,7 @@ from .parameterised import ParameterisedResult, ParameterisedSeriesResult, param
 from .pbsm import PbsmResult, PbsmSeriesResult, pbsm_column, pbsm_series
 from .pbsm_options import PbsmOptions
 from .precipitation import correct_undercatch, split_precipitation
-from .snow_surface import Occurrence, SnowState, occurrence, snow_state
+from .snow_surface import Occurrence, SurfaceState, occurrence, snow_state
 
 __all__ = [
     "AdverseDays",
@@ -33,7 +33,7 @@ __all__ = [
     "PbsmOptions",
     "PbsmResult",
     "PbsmSeriesResult",
-    "SnowState",
+    "SurfaceState",
     "adverse_days",
     "available_snow",
     "control_volume_column",

@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 from ..air import SNOW_ROUGHNESS
 from ..errors import InputError
 from ..native import Floats
+from ..weather import UNLIMITED_SNOW
 from ._relatives import relatives
-from .arrays import FREEZING_POINT, UNLIMITED_SNOW, Flags, evaluate, lacking, optional, record, together
+from .arrays import FREEZING_POINT, Flags, evaluate, lacking, optional, record, together
 from .grid import Grid, limited_divergence
 from .steady import affordable
 

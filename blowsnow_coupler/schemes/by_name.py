@@ -12,8 +12,8 @@ from ..series import SeriesResult
 from ..standalone import FORCING, TOTALS
 from .control_volume import control_volume_column, control_volume_series
 from .parameterised import parameterised_column, parameterised_series
-from .pbsm import pbsm_column, pbsm_series
-from .snow_surface import TYPICAL_AGE, SnowState, occurrence, snow_state
+from .pbsm import PbsmSeriesResult, pbsm_column, pbsm_series
+from .snow_surface import TYPICAL_AGE, SurfaceState, occurrence, snow_state
 from .steady import affordable
 
 Record = dict[str, Any]
@@ -36,10 +36,10 @@ class Memory:
     snow_age: Any = TYPICAL_AGE
     airborne_mass: Floats = field(default_factory=lambda: np.zeros(()))
 
-    def follow(self, record: Record) -> SnowState:
+    def follow(self, record: Record) -> SurfaceState:
         """The snow's surface through `record`."""
-        history = {name: record.get(name) for name in ("temperature", "interval", "snowfall", "rainfall")}
-        state = snow_state(**history, snow_age=self.snow_age, initially_wet=self.wet)  # type: ignore[arg-type]
+        history: Record = {name: record.get(name) for name in ("temperature", "interval", "snowfall", "rainfall")}
+        state = snow_state(**history, snow_age=self.snow_age, initially_wet=self.wet)
         if len(state.wet):
             self.wet, self.snow_age = state.wet[-1], state.snow_age[-1]
         return state
@@ -48,8 +48,9 @@ class Memory:
 def _arguments(options: Options, weather: Record) -> Record:
     """Those of a steady scheme. It has no column, so an option of the column would be read by nothing."""
     own = ("fetch", "wet_threshold", "probability_weighting") if options.scheme == "pbsm" else ()
+    plain = Options(scheme=options.scheme)
     for option in fields(options):
-        if option.name not in (*_READ_BY_ALL, *own) and getattr(options, option.name) != option.default:
+        if option.name not in (*_READ_BY_ALL, *own) and getattr(options, option.name) != getattr(plain, option.name):
             raise InputError(f"the {options.scheme} scheme has no use for {option.name}; leave it at its default")
     particular = {"fetch": options.fetch} if options.scheme == "pbsm" else {"pressure": weather["pressure"]}
     return {name: weather[name] for name in _AIR} | particular | {"threshold_wind_speed": options.threshold_wind_speed}
@@ -82,7 +83,7 @@ def steady_series(options: Options, record: Record, memory: Memory) -> SeriesRes
         return (parameterised_series if options.scheme == "parameterised" else control_volume_series)(**given)
     before = replace(memory)
     memory.follow(record)
-    history = {name: record.get(name) for name in ("snowfall", "rainfall")}
+    history: Record = {name: record.get(name) for name in ("snowfall", "rainfall")}
     return pbsm_series(**given, **history, snow_age=before.snow_age, initially_wet=before.wet)
 
 
@@ -107,5 +108,11 @@ def weighted(result: SeriesResult, probability: Floats | None, memory: Memory) -
     held = np.nan_to_num(airborne)
     gained = np.diff(held, axis=0, prepend=np.broadcast_to(memory.airborne_mass, (1, *held.shape[1:])))
     memory.airborne_mass = held[-1]
-    transport, erosion = result.transport * probability, sublimation + gained
-    return replace(result, sublimation=sublimation, transport=transport, airborne_mass=airborne, erosion=erosion)
+    amounts: Record = {
+        "sublimation": sublimation,
+        "erosion": sublimation + gained,
+        "transport": result.transport * probability,
+    }
+    return PbsmSeriesResult(
+        **vars(result) | amounts | {"airborne_mass": airborne}, probability=probability + 0 * sublimation
+    )

@@ -17,7 +17,7 @@ TYPICAL_AGE = _FRESH * exp(2)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class SnowState:
+class SurfaceState:
     """The snow's surface in each record."""
 
     wet: Flags
@@ -55,7 +55,7 @@ def snow_state(
     rainfall: ArrayLike | None = None,
     snow_age: ArrayLike = TYPICAL_AGE,
     initially_wet: ArrayLike = True,
-) -> SnowState:
+) -> SurfaceState:
     """Follow the snow's wetness, age and threshold through consecutive records. Time is the first axis.
 
     A missing value changes nothing, and the snow goes on ageing.
@@ -78,7 +78,7 @@ def snow_state(
         wet = np.where(np.maximum(fresh, wetted) < 0, flags("initially_wet", initially_wet), wetted >= fresh)
         clock = np.cumsum(given["interval"], axis=0)
         age = clock + np.where(fresh < 0, age, _FRESH - np.take_along_axis(clock, fresh, axis=0))
-    return SnowState(wet=wet, snow_age=age, threshold_wind_speed=threshold_of(given, wet))
+    return SurfaceState(wet=wet, snow_age=age, threshold_wind_speed=threshold_of(given, wet))
 
 
 def _latest(happens: Flags) -> NDArray[np.intp]:

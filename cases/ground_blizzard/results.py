@@ -62,17 +62,17 @@ class Results:
 
 def read_observations(path: Path, settings: Settings) -> Arrays:
     """The case's half hours from the Trail Valley Creek record."""
+    from blowsnow_coupler.io.hints import Hints
     from blowsnow_coupler.io.readers import read_station
     from blowsnow_coupler.io.station import make_record
 
-    readings = read_station(path)
-    record = make_record(readings, humidity_height=OBSERVED_HUMIDITY_HEIGHT)
-    origin = np.datetime64("1970-01-01" if record.dated else "1996-01-01")
+    record = make_record(read_station(path, hints=Hints(humidity_height=OBSERVED_HUMIDITY_HEIGHT)))
+    origin = np.datetime64("1970-01-01" if record.times.dated else "1996-01-01")
     wanted = (START - origin) / np.timedelta64(1, "s") + np.arange(settings.records) * RECORD_INTERVAL
-    start, interval = record.timeline.start, record.timeline.interval
+    start, interval = record.times.seconds, record.timeline.interval
     if wanted[0] < start[0] or wanted[-1] >= start[-1] + interval[-1]:
         raise bs.InputError(f"{path} does not cover the {settings.time.hours:g} hours from 1200 UTC, 16 November 1996")
-    return {name: record.weather[name][np.searchsorted(start, wanted, side="right") - 1] for name in WEATHER}
+    return {name: getattr(record.weather, name)[np.searchsorted(start, wanted, side="right") - 1] for name in WEATHER}
 
 
 def collect(simulation: Simulation, observed: Arrays | None) -> Results | None:

@@ -13,6 +13,8 @@ SCHEMES = ("spectral", "double-moment", "single-moment")
 STANDARD = bs.Idealisation(
     friction_velocity=0.87, roughness_length=1e-3, drift_density=0.2, drift_height=0.05, adiabatic=True, open_lid=True
 )
+# The paper's single-moment model has the steady profile's particles, not three times as many.
+OPTIONS = bs.Options(saltation_radius=75e-6, levels=47, substep=2.5, number_factor=1)
 # Changes to the options, and whether the air is held fixed.
 RUNS: dict[str, tuple[dict[str, Any], bool]] = {
     "standard": ({}, False),
@@ -39,7 +41,7 @@ def run() -> Runs:
                 humidity_height=100.0,
                 duration=3600.0,
                 history_interval=10.0,
-                options=bs.Options(scheme=scheme, saltation_radius=75e-6, levels=47, substep=2.5, **changes),
+                options=replace(OPTIONS, scheme=scheme, **changes),
                 idealisation=replace(STANDARD, fixed_air=fixed_air),
             )
             for scheme in SCHEMES

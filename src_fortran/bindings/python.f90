@@ -47,7 +47,7 @@ contains
 
    subroutine count_substeps(settings, n, interval, substeps)
       use blowsnow_drivers, only: substep_count
-      integer(c_int64_t), intent(in) :: settings(19)
+      integer(c_int64_t), intent(in) :: settings(20)
       integer, intent(in) :: n
       real(c_double), intent(in) :: interval(n)
       integer, intent(out) :: substeps(n)
@@ -59,7 +59,7 @@ contains
                          thresholds, carried, totals, profiles)
       use blowsnow_drivers, only: step_standalone
       !f2py threadsafe
-      integer(c_int64_t), intent(in) :: settings(19)
+      integer(c_int64_t), intent(in) :: settings(20)
       integer, intent(in) :: n, m, snapshots, kept, shown, fields, quantities
       integer, intent(in) :: columns(m), substeps(snapshots)
       real(c_double), intent(in) :: forcing(n, 7), thresholds(n)
@@ -73,7 +73,7 @@ contains
       use blowsnow_checks, only: fault_t
       use blowsnow_survey, only: survey_columns
       !f2py threadsafe
-      integer(c_int64_t), intent(in) :: settings(19), host(82)
+      integer(c_int64_t), intent(in) :: settings(20), host(82)
       integer, intent(in) :: levels, n
       real(c_double), intent(in) :: mass(levels, n)
       real(c_double), intent(out) :: wind(n), refused
@@ -93,7 +93,7 @@ contains
    subroutine coupled(settings, host, levels, host_levels, n, wind, dt, state, tendencies, fluxes)
       use blowsnow_drivers, only: step_coupled
       !f2py threadsafe
-      integer(c_int64_t), intent(in) :: settings(19), host(82)
+      integer(c_int64_t), intent(in) :: settings(20), host(82)
       integer, intent(in) :: levels, host_levels, n
       real(c_double), intent(in) :: wind(n), dt
       real(c_double), intent(inout) :: state(levels, n, 2), tendencies(host_levels, n, 2), fluxes(n, 8)
@@ -104,7 +104,7 @@ contains
 
    subroutine reach(settings, host, m, columns, kept)
       use blowsnow_parcels, only: levels_in_reach
-      integer(c_int64_t), intent(in) :: settings(19), host(82)
+      integer(c_int64_t), intent(in) :: settings(20), host(82)
       integer, intent(in) :: m, columns(m)
       integer, intent(out) :: kept
 
@@ -124,7 +124,7 @@ contains
 
    subroutine grid(settings, levels, height, edges)
       use blowsnow_tracers, only: column_levels
-      integer(c_int64_t), intent(in) :: settings(19)
+      integer(c_int64_t), intent(in) :: settings(20)
       integer, intent(in) :: levels
       real(c_double), intent(out) :: height(levels), edges(levels + 1)
 
@@ -134,7 +134,7 @@ contains
    subroutine to_tracers(settings, host, levels, host_levels, n, state, tracers)
       use blowsnow_tracers, only: export_tracers
       !f2py threadsafe
-      integer(c_int64_t), intent(in) :: settings(19), host(82)
+      integer(c_int64_t), intent(in) :: settings(20), host(82)
       integer, intent(in) :: levels, host_levels, n
       real(c_double), intent(in) :: state(levels, n, 2)
       real(c_double), intent(inout) :: tracers(host_levels, n, 2)
@@ -145,7 +145,7 @@ contains
    subroutine from_tracers(settings, host, levels, host_levels, n, snow, particles, state, deficit)
       use blowsnow_tracers, only: import_tracers
       !f2py threadsafe
-      integer(c_int64_t), intent(in) :: settings(19), host(82)
+      integer(c_int64_t), intent(in) :: settings(20), host(82)
       integer, intent(in) :: levels, host_levels, n
       real(c_double), intent(in) :: snow(host_levels, n), particles(host_levels, n)
       real(c_double), intent(inout) :: state(levels, n, 2)

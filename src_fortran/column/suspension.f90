@@ -49,9 +49,10 @@ contains
       ground%number = max(saltating*number/mean_particle_mass(real(settings%saltation_radius, wp)), least_number)
 
       if (settings%scheme == single_moment) then
-         do k = 1, size(layers)   ! three times the steady profile (Dery and Yau 1999)
+         do k = 1, size(layers)   ! a multiple of the steady profile (Dery and Yau 1999)
             call steady_shares(rule, speeds, time_to(layers(k)%height), snow, number)
-            layers(k)%fixed_number = 3*saltating*number/mean_particle_mass(real(settings%saltation_radius, wp))
+            layers(k)%fixed_number = real(settings%number_factor, wp)*saltating*number &
+                                     /mean_particle_mass(real(settings%saltation_radius, wp))
          end do
       end if
 

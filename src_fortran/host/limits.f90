@@ -48,6 +48,7 @@ module blowsnow_limits
       limit_t("drift_density", "kg m-3", 1.0e-6_dp, 2), &
       limit_t("drift_height", "m", 0.005_dp, 0.1_dp), &
       limit_t("fetch", "m", 300, 1.0e5_dp), &
+      limit_t("number_factor", "", 0.1_dp, 10), &
       limit_t("threads", "", 1, 1024), &
       limit_t("max_mixing_length", "m", 1, 1.0e6_dp), &
       limit_t("saltation_radius", "m", 2.0e-5_dp, 3.0e-4_dp, 20, 300, "is it in micrometres?"), &

@@ -41,5 +41,6 @@ module blowsnow_settings
       real(c_double) :: roughness_length = 0   !< [m]
       real(c_double) :: drift_density = 0      !< at `drift_height` [kg m-3]
       real(c_double) :: drift_height = 0       !< [m]
+      real(c_double) :: number_factor = 3      !< of the single-moment scheme
    end type settings_t
 end module blowsnow_settings

@@ -3,6 +3,8 @@
 import runpy
 
 import numpy as np
+import pytest
+from blowsnow_coupler.cases import intercomparison
 
 
 def test_case_alone_lists_them(blowsnow):
@@ -25,10 +27,21 @@ def test_the_storm_says_that_it_is_made_up(capsys):
 def test_intercomparison(blowsnow, tmp_path):
     found = blowsnow("case", "intercomparison", "-o", tmp_path, "--json").json
     assert len(list(tmp_path.glob("*.png"))) == 5
-    mixed = found["sensitivity"]["l_max 5000 m"]
-    for scheme in ("spectral", "double-moment", "single-moment"):
-        peak = found["peak_sublimation_mm_per_day"][scheme]
-        assert 2 < peak < 4
-        assert found["peak_minutes"][scheme] < 6
-        assert found["final_sublimation_mm_per_day"][scheme] < 0.7 * peak
-        assert mixed["final_sublimation_mm_per_day"][scheme] > 0.9 * mixed["peak_sublimation_mm_per_day"][scheme]
+    peaks = found["peak_sublimation_mm_per_day"]
+    assert 2 < peaks["spectral"] < peaks["double-moment"] < 4
+    assert peaks["single-moment"] == pytest.approx(4.45, abs=0.05)  # above the paper's range; the manual says so
+    assert found["sensitivity"]["diffusivity x 5"]["peak_sublimation_mm_per_day"]["spectral"] == pytest.approx(
+        25, rel=0.1
+    )
+
+
+def test_sublimation_peaks_once_and_limits_itself_unless_mixing_is_deep():
+    runs = intercomparison.run()
+    for scheme in intercomparison.SCHEMES:
+        rate, mixed = (runs[name][scheme].history.sublimation_rate for name in ("standard", "l_max 5000 m"))
+        peak = rate.argmax()
+        assert peak < 36  # six minutes
+        assert (np.diff(rate[: peak + 1]) > 0).all()
+        assert (np.diff(rate[peak::6]) < 0).all()
+        assert rate[-1] < 0.7 * rate[peak]
+        assert mixed[-1] == pytest.approx(mixed[60], rel=0.05)

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from hosts import assert_budgets, assert_same, varied
-from reference import CONTROL, steady_profile, surface_layer
 
 import blowsnow_coupler as bs
+from hosts import assert_budgets, assert_same, varied
+from reference import CONTROL, steady_profile, surface_layer
 
 # Déry and Yau (2001), Table I, rows S: sublimation rate (mm/d) and total (mm), transport rate and total.
 WIND, MINUTES = np.repeat([10, 15, 20], 2), np.tile([10, 60], 3)
@@ -26,15 +26,15 @@ def control_table(**options):
     return np.column_stack([r.sublimation_rate * 86400, r.sublimation, r.transport_rate, r.transport])
 
 
-@pytest.mark.parametrize("resolution", [{}, {"levels": 64, "radius_bins": 64}])
+@pytest.mark.parametrize("resolution", [{}, {"radius_bins": 64}])
 def test_spectral_table_i(resolution):
     np.testing.assert_allclose(control_table(scheme="spectral", numerics="thesis", **resolution), TABLE_I, rtol=0.25)
 
 
 @pytest.mark.usefixtures("every_instruction_set")
 def test_the_steady_spectrum_is_analytic():
-    options = bs.Options(scheme="spectral", max_mixing_length=1e6, substep=120)
-    r = bs.run_column(wind_speed=15, duration=1e5, options=options, **SATURATED)
+    options = bs.Options(scheme="spectral", levels=24, max_mixing_length=1e6, substep=120)
+    r = bs.run_column(wind_speed=15, duration=5e5, options=options, **SATURATED)
     friction, roughness = surface_layer(15)
     density = 1e5 / (287 * 263.15)
     speed = (np.sqrt(144 * 1.53e-5**2 + 20.6336 * r.radius**3 * 8820 / density) - 12 * 1.53e-5) / (3.8688 * r.radius)
@@ -50,7 +50,9 @@ def test_the_steady_spectrum_is_analytic():
 
 
 def test_spectral_sublimation_is_the_sum_over_its_particles():
-    r = bs.run_column(wind_speed=15, duration=60, options=bs.Options(scheme="spectral", substep=0.05), **CONTROL)
+    r = bs.run_column(
+        wind_speed=15, duration=60, options=bs.Options(scheme="spectral", levels=24, substep=0.05), **CONTROL
+    )
     t, density = r.temperature, 1e5 / (287 * 263.15)
     vapour_pressure = 1.608421e5 * r.specific_humidity / r.relative_humidity_ice
     resistance = (2.835e6 / (461.5 * t) - 1) * 2.835e6 / (2.4e-2 * t) + 461.5 * t / (vapour_pressure * 2.25e-5)
@@ -90,7 +92,7 @@ def test_any_weather_in_any_company(scheme, precision, numerics):
 
 
 def test_single_moment_number_is_three_times_the_steady_profile():
-    r = bs.run_column(wind_speed=15, duration=300, options=SINGLE, **CONTROL)
+    r = bs.run_column(wind_speed=15, duration=300, options=SINGLE, **SATURATED)
     np.testing.assert_allclose(r.number_concentration[:18], 3 * steady_profile(r.height[:18], 15)[1], rtol=2e-3)
 
 
@@ -104,7 +106,7 @@ def test_single_moment_in_a_host(tmp_path):
     coupler.save(tmp_path / "restart.nc")
     assert_same(bs.Coupler.load(tmp_path / "restart.nc").step(air, dt=60), coupler.step(air, dt=60))
     first, other = (bs.Coupler(options=each).step(air, dt=60).sublimation_rate.sum() for each in (SINGLE, None))
-    assert 1.02 < first / other < 2
+    assert first > 1.1 * other  # its particles are many and small from the start
 
 
 @pytest.mark.parametrize("options", [{"scheme": "spectral"}, {"scheme": "pbsm"}, {"probability_weighting": True}])

@@ -100,7 +100,7 @@ def read(path, *names):
 RESULTS = ("sublimation", "erosion", "transport", "airborne_mass", "visibility")
 
 
-def by_cell(fields, interval=3600, **changes):
+def by_cell(fields, interval=3600, options=None, **changes):
     """`run_series` in each cell."""
     weather = {
         "wind_speed": np.hypot(fields["u10"], fields["v10"]),
@@ -112,7 +112,9 @@ def by_cell(fields, interval=3600, **changes):
     results = {name: np.empty(shape) for name in RESULTS}
     for cell in np.ndindex(shape[1:]):
         at = (slice(None), *cell)
-        run = bs.run_series(**{name: np.broadcast_to(v, shape)[at] for name, v in weather.items()}, interval=interval)
+        run = bs.run_series(
+            **{name: np.broadcast_to(v, shape)[at] for name, v in weather.items()}, interval=interval, options=options
+        )
         for name in RESULTS:
             results[name][at] = getattr(run, name)
     return results
