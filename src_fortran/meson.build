@@ -66,6 +66,7 @@ kernel_sources = [
   'column/airborne.f90',
   'column/start.f90',
   'column/standalone.f90',
+  'host/reading.f90',
   'host/remap.f90',
   'host/coupled.f90',
 ]
@@ -110,14 +111,14 @@ kernels_built = custom_target(output: 'kernels_built.h', command: ['touch', '@OU
 
 libraries = builds + shared
 foreach name, part : {
-  'columns': [['host/checks.f90', 'host/parcels.f90', 'host/survey.f90', 'host/tracers.f90'], scratch_on_stack],
   'drivers': [['host/dispatch.F90', 'host/drivers.f90'], x86 ? ['-DBLOWSNOW_X86'] : []],
+  'columns': [['host/checks.f90', 'host/parcels.f90', 'host/survey.f90', 'host/tracers.f90'], scratch_on_stack],
 }
   libraries += static_library(
     f'blowsnow_@name@',
     part[0] + kernels_built,
     fortran_args: fortran_args + part[1],
-    link_with: builds + shared,
+    link_with: libraries,
     dependencies: openmp,
     pic: true,
   )

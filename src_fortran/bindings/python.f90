@@ -195,12 +195,13 @@ contains
       per_friction = log_wind(height, 1.0_c_double, roughness)
    end subroutine wind_profile
 
-   !> For the tests: exp, the rough exp, ln and the inverse sixth root, in double precision and then in single.
+   !> For the tests: exp, the rough exp, ln and the two inverse roots, in double precision and then in single.
    subroutine fast_function(n, which, x, y)
       use, intrinsic :: iso_c_binding, only: c_float
-      use bsk_fast_math, only: exponential, inverse_sixth_root, logarithm, rough_exponential
+      use bsk_fast_math, only: exponential, inverse_root_of_one_plus, inverse_sixth_root, logarithm, rough_exponential
       use bsk_portable_single_fast_math, only: exp32 => exponential, root32 => inverse_sixth_root, &
-                                               log32 => logarithm, rough32 => rough_exponential
+                                               log32 => logarithm, rough32 => rough_exponential, &
+                                               pade32 => inverse_root_of_one_plus
       integer, intent(in) :: n, which
       real(c_double), intent(in) :: x(n)
       real(c_double), intent(out) :: y(n, 2)
@@ -215,6 +216,9 @@ contains
       case (3)
          y(:, 1) = logarithm(x)
          y(:, 2) = log32(real(x, c_float))
+      case (5)
+         y(:, 1) = inverse_root_of_one_plus(x)
+         y(:, 2) = pade32(real(x, c_float))
       case default
          y(:, 1) = inverse_sixth_root(x)
          y(:, 2) = root32(real(x, c_float))

@@ -17,7 +17,8 @@ module bsk_block
       real(wp), dimension(lanes) :: own, above, below
    end type row_t
 
-   !> What the sub-step loop needs at one level.
+   !> What the sub-step loop needs at one level. It barely fits the first-level cache, so within a sub-step `loss`
+   !> and `saturation` also hold the values from which they are made, under names that the loops give them.
    type, public :: cell_t
       real(wp) :: snow(lanes)               !< [kg kg-1]
       real(wp) :: number(lanes)             !< [kg-1]
@@ -25,10 +26,7 @@ module bsk_block
       real(wp) :: moistening(lanes)         !< departure from `humidity` [kg kg-1]
       real(wp) :: loss(lanes)               !< share of the snow that has sublimated but is not yet taken out
       real(wp) :: vapour(lanes)             !< made in the last sub-step [kg kg-1]
-      real(wp) :: exponent(lanes)           !< of Magnus's formula; this and the next three pass between loops
       real(wp) :: saturation(lanes)         !< over ice [kg kg-1]
-      real(wp) :: particle_mass(lanes)      !< mean [kg]
-      real(wp) :: exposure(lanes)           !< `uptake` times the sub-step [m s kg-1]
       real(wp) :: temperature(lanes)        !< background [K]
       real(wp) :: humidity(lanes)           !< background [kg kg-1]
       real(wp) :: inverse_pressure(lanes)   !< [Pa-1]

@@ -51,7 +51,7 @@ contains
             bin%radius = (j - 0.5_wp)*relative_width*mean
             bin%mass = 4*pi/3*ice_density*bin%radius**3
             bin%fall = real(settings%fall_speed_factor, wp)*fall_speed(bin%radius, layers(1)%density, real(settings%gravity, wp))
-            bin%exposure = ground%step*mean_particle_mass(bin%radius)*uptake(1/sqrt(bin%radius), ventilation(bin%fall))
+            bin%exposure = mean_particle_mass(bin%radius)*uptake(1/sqrt(bin%radius), ventilation(bin%fall), ground%step)
             bin%source = ground%saltating/mean_particle_mass(mean)*spectrum_density(2*bin%radius/mean)*(2*relative_width) &
                          *exponential(-bin%fall*time)
             call factorise_size(settings, layers, ground, cells, bin%fall, bin%rows)
@@ -139,17 +139,17 @@ contains
       type(tally_t), intent(inout) :: latest
 
       real(wp), dimension(lanes, size(cells)) :: drive, passing, vapour
-      real(wp) :: temperature(lanes), rate(lanes), latent_heat, heat_capacity, shed
+      real(wp) :: temperature(lanes), rate(lanes), latent_heat, cooling, shed
       integer :: j, k
 
       latent_heat = real(settings%latent_heat, wp)
-      heat_capacity = real(settings%heat_capacity, wp)
+      cooling = real(settings%latent_heat/settings%heat_capacity, wp)
       do k = 1, size(cells)
          associate (cell => cells(k))
             temperature = cell%temperature + cell%warming
             drive(:, k) = max((cell%saturation - cell%humidity) - cell%moistening, 0.0_wp) &
                           /max(resistance(temperature, cell%saturation, cell%inverse_pressure, latent_heat), &
-                               exposed(:, k)*saturation_feedback(temperature, cell%saturation, latent_heat, heat_capacity))
+                               exposed(:, k)*saturation_feedback(temperature, cell%saturation, latent_heat, cooling))
          end associate
       end do
       passing = 0
@@ -169,7 +169,7 @@ contains
       do k = 1, size(cells)
          associate (cell => cells(k))
             cell%vapour = vapour(:, k)
-            cell%warming = cell%warming - latent_heat/heat_capacity*cell%vapour
+            cell%warming = cell%warming - cooling*cell%vapour
             cell%moistening = cell%moistening + cell%vapour
             latest%sublimation = latest%sublimation + cell%air_mass*cell%vapour
          end associate

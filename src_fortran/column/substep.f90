@@ -136,7 +136,7 @@ contains
       warming = 0
       moistening = 0
       do k = 1, size(cells)
-         associate (cell => cells(k))
+         associate (cell => cells(k), exponent => cells(k)%saturation, particle_mass => cells(k)%loss)
             !$omp simd
             do i = 1, lanes
                snow(i) = cell%snow(i) + cell%snow_row%below(i)*snow(i)
@@ -147,8 +147,8 @@ contains
                cell%number(i) = max(number(i), least_number)
                cell%warming(i) = warming(i)
                cell%moistening(i) = moistening(i)
-               cell%exponent(i) = ice_exponent(cell%temperature(i) + warming(i))
-               cell%particle_mass(i) = cell%snow(i)/cell%number(i)
+               exponent(i) = ice_exponent(cell%temperature(i) + warming(i))
+               particle_mass(i) = cell%snow(i)/cell%number(i)
             end do
          end associate
       end do
@@ -163,8 +163,10 @@ contains
       integer :: k
 
       do k = 1, size(cells)
-         cells(k)%number = max(supplied*layers(k)%fixed_number, least_number)
-         cells(k)%particle_mass = cells(k)%snow/cells(k)%number
+         associate (cell => cells(k), particle_mass => cells(k)%loss)
+            cell%number = max(supplied*layers(k)%fixed_number, least_number)
+            particle_mass = cell%snow/cell%number
+         end associate
       end do
    end subroutine fix_number
 
@@ -176,14 +178,16 @@ contains
       integer :: k
 
       do k = 1, size(cells)
-         cells(k)%warming = 0
-         cells(k)%moistening = layers(k)%starting_air
-         cells(k)%exponent = ice_exponent(cells(k)%temperature)
+         associate (cell => cells(k), exponent => cells(k)%saturation)
+            cell%warming = 0
+            cell%moistening = layers(k)%starting_air
+            exponent = ice_exponent(cell%temperature)
+         end associate
       end do
    end subroutine fix_air
 
-   !> Saturation at each level, and the transport of the mixed snow. They share a loop because one needs the
-   !> multiplier and the other the divider.
+   !> Saturation at each level, and the transport of the mixed snow. They share a loop to keep both the
+   !> multiplier and the divider busy.
    pure subroutine saturate_and_carry(settings, ground, supplied, cells, latest)
       type(settings_t), intent(in) :: settings
       type(ground_t), intent(in) :: ground
@@ -191,20 +195,25 @@ contains
       type(cell_t), contiguous, intent(inout) :: cells(:)
       type(tally_t), intent(inout) :: latest
 
-      real(wp), dimension(lanes) :: eastward, northward, carried
-      integer :: k
+      real(wp) :: eastward(lanes), northward(lanes), below(lanes), from_below, carried
+      integer :: i, k
 
+      ! The published sums take the mean of each level and the one below it.
+      from_below = merge(0.0_wp, 0.5_wp, settings%numerics == conservative)
       latest%shallow = supplied*ground%shallow_transport*ground%step
       eastward = 0
       northward = 0
+      below = cells(1)%snow
       do k = 1, size(cells)
-         associate (cell => cells(k))
-            cell%saturation = magnus(cell%exponent, cell%inverse_pressure)
-            carried = cell%snow
-            if (settings%numerics /= conservative) carried = (carried + cells(max(k - 1, 1))%snow)/2
-            carried = carried*laden_slowing(cell%own_wind*cell%snow)
-            eastward = eastward + cell%eastward_flow*carried
-            northward = northward + cell%northward_flow*carried
+         associate (cell => cells(k), exponent => cells(k)%saturation)
+            !$omp simd private(carried)
+            do i = 1, lanes
+               cell%saturation(i) = magnus(exponent(i), cell%inverse_pressure(i))
+               carried = (cell%snow(i) + from_below*(below(i) - cell%snow(i)))*laden_slowing(cell%own_wind(i)*cell%snow(i))
+               eastward(i) = eastward(i) + cell%eastward_flow(i)*carried
+               northward(i) = northward(i) + cell%northward_flow(i)*carried
+               below(i) = cell%snow(i)
+            end do
          end associate
       end do
       latest%eastward = eastward*ground%step + latest%shallow*ground%eastward
@@ -215,11 +224,14 @@ contains
       real(wp), intent(in) :: step(lanes)   !< [s]
       type(cell_t), contiguous, intent(inout) :: cells(:)
 
-      integer :: k
+      integer :: i, k
 
       do k = 1, size(cells)
-         associate (cell => cells(k))
-            cell%exposure = step*uptake(inverse_root_radius(cell%particle_mass), cell%ventilation)
+         associate (particle_mass => cells(k)%loss, exposure => cells(k)%loss)
+            !$omp simd
+            do i = 1, lanes
+               exposure(i) = uptake(inverse_root_radius(particle_mass(i)), cells(k)%ventilation(i), step(i))
+            end do
          end associate
       end do
    end subroutine expose_particles
@@ -229,27 +241,29 @@ contains
       type(cell_t), contiguous, intent(inout) :: cells(:)
       type(tally_t), intent(inout) :: latest
 
-      real(wp), dimension(lanes) :: sublimated, temperature, deficit, closable
-      real(wp) :: latent_heat, heat_capacity
-      integer :: k
+      real(wp) :: sublimated(lanes), latent_heat, cooling, limiting, temperature, deficit, resisted, closable
+      integer :: i, k
 
       latent_heat = real(settings%latent_heat, wp)
-      heat_capacity = real(settings%heat_capacity, wp)
+      cooling = real(settings%latent_heat/settings%heat_capacity, wp)
+      limiting = merge(1.0_wp, 0.0_wp, settings%numerics == conservative)
+      if (settings%numerics /= conservative) then   ! free to overshoot saturation, and clipped afterwards
+         do k = 1, size(cells)
+            cells(k)%moistening = min(cells(k)%moistening, cells(k)%saturation - cells(k)%humidity)
+         end do
+      end if
       sublimated = 0
       do k = 1, size(cells)
-         associate (cell => cells(k))
-            temperature = cell%temperature + cell%warming
-            deficit = (cell%saturation - cell%humidity) - cell%moistening
-            if (settings%numerics == conservative) then
-               closable = cell%snow*saturation_feedback(temperature, cell%saturation, latent_heat, heat_capacity)
-            else   ! free to overshoot saturation, and clipped afterwards
-               closable = 0
-               cell%moistening = cell%moistening + min(deficit, 0.0_wp)
-            end if
-            cell%loss = sublimated_fraction(deficit, cell%exposure, &
-                                            resistance(temperature, cell%saturation, cell%inverse_pressure, latent_heat), &
-                                            closable)
-            sublimated = sublimated + cell%air_mass*(cell%loss*cell%snow)
+         associate (cell => cells(k), exposure => cells(k)%loss)
+            !$omp simd private(temperature, deficit, resisted, closable)
+            do i = 1, lanes
+               temperature = cell%temperature(i) + cell%warming(i)
+               deficit = (cell%saturation(i) - cell%humidity(i)) - cell%moistening(i)
+               resisted = resistance(temperature, cell%saturation(i), cell%inverse_pressure(i), latent_heat)
+               closable = limiting*cell%snow(i)*saturation_feedback(temperature, cell%saturation(i), latent_heat, cooling)
+               cell%loss(i) = sublimated_fraction(deficit, exposure(i), resisted, closable)
+               sublimated(i) = sublimated(i) + cell%air_mass(i)*(cell%loss(i)*cell%snow(i))
+            end do
          end associate
       end do
       latest%sublimation = sublimated

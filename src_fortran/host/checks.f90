@@ -21,14 +21,15 @@ module blowsnow_checks
 contains
 
    !> `fault` is left alone if the column is sound; otherwise its level counts from the ground.
-   subroutine check_air(levels, air, fault)
+   subroutine check_air(levels, air, in_range, fault)
       integer, intent(in) :: levels
       real(dp), intent(in) :: air(levels + 1, northward_field)   !< from the ground up
+      logical, intent(in) :: in_range                            !< and in order, says `read_air`
       type(fault_t), intent(inout) :: fault
 
       integer :: field, k
 
-      if (.not. plainly_sound(levels, air)) then
+      if (.not. in_range) then
          do field = 1, northward_field
             do k = 1, levels + merge(1, 0, field == interface_field)
                call check_value(limits(field), field, k, air(k, field), fault)
@@ -49,41 +50,6 @@ contains
       if (value >= limit%lowest .and. value <= limit%highest) return
       fault = fault_t(field, 0, level, value, diagnosis(limit, value))
    end subroutine check_value
-
-   !> The range and order checks at once, without branches: this is most of what a calm column costs.
-   pure function plainly_sound(levels, air) result(sound)
-      integer, intent(in) :: levels
-      real(dp), intent(in) :: air(levels + 1, northward_field)
-      logical :: sound
-
-      real(dp) :: margin, total
-      integer :: field, k
-
-      margin = 1
-      total = 0   ! min may drop a NaN, but a sum keeps it
-      do field = temperature_field, northward_field
-         !$omp simd reduction(min:margin) reduction(+:total)
-         do k = 1, levels
-            margin = min(margin, min(air(k, field) - limits(field)%lowest, limits(field)%highest - air(k, field)))
-            total = total + air(k, field)
-         end do
-      end do
-      ! Ordered heights and pressures need their range checked at the ends only.
-      associate (z => air(:, height_field), p => air(:, pressure_field), half => air(:, interface_field))
-         !$omp simd reduction(min:margin) reduction(+:total)
-         do k = 1, levels
-            margin = min(margin, min(min(half(k) - p(k), p(k) - half(k + 1)), half(k) - half(k + 1) - tiny(margin)))
-            total = total + (z(k) + p(k) + half(k))
-         end do
-         !$omp simd reduction(min:margin)
-         do k = 2, levels
-            margin = min(margin, z(k) - z(k - 1) - tiny(margin))
-         end do
-         sound = margin >= 0 .and. abs(total) < huge(total) &
-                 .and. z(1) >= limits(height_field)%lowest .and. z(levels) <= limits(height_field)%highest &
-                 .and. half(1) <= limits(interface_field)%highest .and. half(levels + 1) >= limits(interface_field)%lowest
-      end associate
-   end function plainly_sound
 
    subroutine check_order(levels, air, fault)
       integer, intent(in) :: levels

@@ -31,16 +31,14 @@ contains
       real(dp), intent(inout) :: mass(:, :), number(:, :), heating(:, :), moistening(:, :), fluxes(:, :)
 
       type(kernels_t) :: kernels
-      real(dp) :: airborne
       integer :: column
 
       do column = 1, size(wind)
          if (abs(wind(column)) > 0) cycle
          fluxes(column, out_visibility) = clear_range
-         airborne = sum(mass(:, column))
-         if (airborne <= 0) cycle
+         if (.not. any(mass(:, column) > 0)) cycle
          ! The event has ended, and its snow returns to the ground.
-         fluxes(column, out_erosion) = -airborne/dt
+         fluxes(column, out_erosion) = -sum(mass(:, column))/dt
          mass(:, column) = 0
          number(:, column) = 0
       end do

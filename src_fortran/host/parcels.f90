@@ -2,7 +2,8 @@
 module blowsnow_parcels
    use blowsnow_settings, only: settings_t, dp, unlimited_snow
    use blowsnow_views, only: host_t, height_field, interface_field, is_given, locate, most_axes, northward_field, &
-                             read_levels, read_value, runs_downward, skin_field, snow_field, temperature_field
+                             read_value, runs_downward, skin_field, snow_field, temperature_field
+   use bsk_reading, only: read_levels
    use bsk_grid, only: lid_height
    use bsk_saturation, only: air_density
    implicit none

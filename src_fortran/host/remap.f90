@@ -2,8 +2,9 @@
 module bsk_remap
    use blowsnow_settings, only: settings_t, dp
    use blowsnow_views, only: host_t, eastward_field, height_field, humidity_field, interface_field, is_given, &
-                             most_axes, northward_field, pressure_field, read_levels, read_value, skin_field, &
+                             most_axes, northward_field, pressure_field, read_value, skin_field, &
                              temperature_field
+   use bsk_reading, only: read_levels
    use bsk_precision, only: wp, lanes
    use bsk_block, only: cell_t, ground_t, layer_t
    use bsk_grid, only: floor_height, lid_height

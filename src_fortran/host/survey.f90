@@ -1,11 +1,12 @@
 !> The first half of a coupled step: check every column and find those in an event. It changes no state.
 module blowsnow_survey
    use blowsnow_checks, only: fault_t, check_air, check_value
+   use blowsnow_dispatch, only: kernels_t, choose_kernels
    use blowsnow_limits, only: limits
    use blowsnow_processor, only: team_size
    use blowsnow_settings, only: settings_t, dp, negligible_snow
    use blowsnow_views, only: host_t, eastward_field, height_field, interface_field, is_given, locate, most_axes, &
-                             northward_field, read_levels, read_value, roughness_field, runs_downward, snow_field, &
+                             northward_field, read_value, roughness_field, runs_downward, snow_field, &
                              temperature_field, wind_field
    use bsk_saltation, only: wind_lifts_snow
    use bsk_turbulence, only: log_wind
@@ -25,8 +26,10 @@ contains
       real(dp), intent(out) :: wind(:)     !< at 10 m where there is an event, else 0 [m s-1]
       type(fault_t), intent(out) :: fault  !< of the first bad column, its level in the host's own order
 
+      type(kernels_t) :: kernels
       integer :: first
 
+      kernels = choose_kernels(settings)
       !$omp parallel do schedule(dynamic) num_threads(team_size(settings, size(wind)/batch))
       do first = 1, size(wind), batch
          call survey_batch(first, min(first + batch - 1, size(wind)))
@@ -43,7 +46,7 @@ contains
          integer :: column
 
          do column = from, to
-            call survey_column(settings, host, locate(host, column), mass(:, column), air, wind(column), found)
+            call survey_column(settings, kernels, host, locate(host, column), mass(:, column), air, wind(column), found)
             if (found%field == 0) cycle
             found%column = column
             !$omp critical (blowsnow_first_fault)
@@ -54,8 +57,9 @@ contains
       end subroutine survey_batch
    end subroutine survey_columns
 
-   subroutine survey_column(settings, host, place, mass, air, wind, fault)
+   subroutine survey_column(settings, kernels, host, place, mass, air, wind, fault)
       type(settings_t), intent(in) :: settings
+      type(kernels_t), intent(in) :: kernels
       type(host_t), intent(in) :: host
       integer, intent(in) :: place(most_axes)
       real(dp), intent(in) :: mass(:)
@@ -64,17 +68,14 @@ contains
       type(fault_t), intent(inout) :: fault
 
       real(dp) :: surface(snow_field:wind_field), speed
-      logical :: downward
-      integer :: field, levels, count
+      logical :: downward, in_range
+      integer :: field, levels
 
       wind = 0
       levels = int(host%levels)
       downward = runs_downward(host, place)
-      do field = 1, northward_field
-         count = levels + merge(1, 0, field == interface_field)
-         call read_levels(host%fields(field), place, count, downward, air(:count, field))
-      end do
-      call check_air(levels, air, fault)
+      call kernels%read_air(host, place, downward, air, in_range)
+      call check_air(levels, air, in_range, fault)
       if (fault%field /= 0) then
          if (downward) fault%level = levels + merge(2, 1, fault%field == interface_field) - fault%level
          return

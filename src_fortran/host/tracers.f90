@@ -2,8 +2,9 @@
 module blowsnow_tracers
    use blowsnow_processor, only: team_size
    use blowsnow_settings, only: settings_t, dp
-   use blowsnow_views, only: host_t, height_field, interface_field, locate, most_axes, pressure_field, read_levels, &
+   use blowsnow_views, only: host_t, height_field, interface_field, locate, most_axes, pressure_field, &
                              runs_downward
+   use bsk_reading, only: read_levels
    use bsk_block, only: ground_t, layer_t, least_number, least_snow
    use bsk_grid, only: floor_height, lay_grid
    implicit none

@@ -4,7 +4,7 @@ module blowsnow_views
    use blowsnow_settings, only: dp
    implicit none
    private
-   public :: is_given, column_start, read_value, read_levels, locate, runs_downward
+   public :: is_given, column_start, read_value, locate, runs_downward
 
    integer, parameter, public :: most_axes = 4
 
@@ -102,63 +102,4 @@ contains
          end associate
       end if
    end function runs_downward
-
-   !> The lowest size(values) of a column's `levels` values, from the ground up.
-   subroutine read_levels(view, place, levels, downward, values)
-      type(view_t), intent(in) :: view
-      integer, intent(in) :: place(most_axes)
-      integer, intent(in) :: levels
-      logical, intent(in) :: downward
-      real(dp), contiguous, intent(out) :: values(:)
-
-      real(c_double), pointer, contiguous :: wide(:)
-      real(c_float), pointer, contiguous :: narrow(:)
-      integer(c_intptr_t) :: address, stride, span, first
-
-      if (view%level_stride == 0) then
-         values = read_value(view, place, 1)
-         return
-      end if
-      address = column_start(view, place)
-      stride = int(view%level_stride, c_intptr_t)
-      if (downward) then
-         address = address + (levels - 1)*stride
-         stride = -stride
-      end if
-      ! A Fortran pointer starts at the lowest address, which is the last value's if the stride is negative.
-      address = address + min(stride, 0_c_intptr_t)*(size(values) - 1)
-      stride = merge(stride/8, stride/4, view%bytes == 8)
-      span = abs(stride)*(size(values) - 1) + 1
-      first = merge(span, 1_c_intptr_t, stride < 0)
-      if (view%bytes == 8) then
-         call c_f_pointer(transfer(address, c_null_ptr), wide, [span])
-         call gather_wide(wide)
-      else
-         call c_f_pointer(transfer(address, c_null_ptr), narrow, [span])
-         call gather_narrow(narrow)
-      end if
-
-   contains
-
-      ! As plain arrays rather than pointers, and with the common stride spelled out, these loops vectorise.
-      subroutine gather_wide(source)
-         real(c_double), intent(in) :: source(span)
-
-         if (stride == 1) then
-            values = source
-         else
-            values = source(first:first + (size(values) - 1)*stride:stride)
-         end if
-      end subroutine gather_wide
-
-      subroutine gather_narrow(source)
-         real(c_float), intent(in) :: source(span)
-
-         if (stride == 1) then
-            values = source
-         else
-            values = source(first:first + (size(values) - 1)*stride:stride)
-         end if
-      end subroutine gather_narrow
-   end subroutine read_levels
 end module blowsnow_views

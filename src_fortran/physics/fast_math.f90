@@ -4,7 +4,7 @@ module bsk_fast_math
    use bsk_precision, only: wp, ip
    implicit none
    private
-   public :: exponential, rough_exponential, logarithm, power, inverse_sixth_root
+   public :: exponential, rough_exponential, logarithm, power, inverse_sixth_root, inverse_root_of_one_plus
 
    logical, parameter :: is_double = digits(1.0_wp) > 24
    integer, parameter :: fraction_bits = digits(1.0_wp) - 1
@@ -124,4 +124,13 @@ contains
          y = y*(1.0000001_wp + miss*(0.16668392_wp + miss*(0.09714569_wp + miss*(0.06664052_wp + miss*0.08460227_wp))))
       end if
    end function inverse_sixth_root
+
+   !> 1/sqrt(1 + x) for x >= 0 by its Pade approximant, which spares the slow square root. It is within 2e-11 up to
+   !> x = 0.1, 3e-7 up to 0.5 and 3e-4 up to 2, and always between 1/7 and 1.
+   elemental function inverse_root_of_one_plus(x) result(y)
+      real(wp), intent(in) :: x
+      real(wp) :: y
+
+      y = (64 + x*(80 + x*(24 + x)))/(64 + x*(112 + x*(56 + 7*x)))
+   end function inverse_root_of_one_plus
 end module bsk_fast_math

@@ -16,13 +16,14 @@ contains
       coefficient = 0.606_wp*sqrt(speed*(2/air_viscosity))
    end function ventilation
 
-   !> Nu/(2 rho_ice r**2): how well the particles exchange heat and vapour, per unit of their mass.
-   elemental function uptake(root, ventilated) result(exchange)
+   !> time Nu/(2 rho_ice r**2): how exposed the particles are to the air in that time, per unit of their mass.
+   elemental function uptake(root, ventilated, time) result(exchange)
       real(wp), intent(in) :: root         !< mean radius to the power -1/2 [m-1/2]
       real(wp), intent(in) :: ventilated   !< from `ventilation` [m-1/2]
-      real(wp) :: exchange                 !< [m kg-1]
+      real(wp), intent(in) :: time         !< [s]
+      real(wp) :: exchange                 !< [m s kg-1]
 
-      exchange = (1.79_wp*root + ventilated)*(root*(0.5_wp/ice_density))*root**2
+      exchange = (1.79_wp*root + ventilated)*(root*(time*(0.5_wp/ice_density)))*root**2
    end function uptake
 
    !> (F_k + F_d) q_is: the air's resistance to conducting heat in and diffusing vapour out.
@@ -35,27 +36,27 @@ contains
 
       real(wp) :: conduction, diffusion
 
-      conduction = (latent_heat/vapour_gas_constant*(1/temperature) - 1)*(latent_heat/air_conductivity*(1/temperature))
+      conduction = (latent_heat*(1/vapour_gas_constant)*(1/temperature) - 1)*(latent_heat*(1/air_conductivity)*(1/temperature))
       diffusion = vapour_gas_constant/(1.608421_wp*vapour_diffusivity)*temperature*inverse_pressure
       total = conduction*saturation + diffusion
    end function resistance
 
    !> Deficit closed per unit of vapour added: more than one, because sublimation also cools.
-   elemental function saturation_feedback(temperature, saturation, latent_heat, heat_capacity) result(factor)
+   elemental function saturation_feedback(temperature, saturation, latent_heat, cooling) result(factor)
       real(wp), intent(in) :: temperature     !< [K]
       real(wp), intent(in) :: saturation      !< over ice [kg kg-1]
       real(wp), intent(in) :: latent_heat     !< [J kg-1]
-      real(wp), intent(in) :: heat_capacity   !< [J kg-1 K-1]
+      real(wp), intent(in) :: cooling         !< latent heat over heat capacity [K]
       real(wp) :: factor
 
-      factor = 1 + latent_heat**2/(heat_capacity*vapour_gas_constant)*saturation*(1/temperature)**2
+      factor = 1 + (latent_heat*(1/vapour_gas_constant)*cooling)*saturation*(1/temperature)**2
    end function saturation_feedback
 
    !> Share of the snow that sublimates in a step: deficit x exposure/resistance, but never more than
    !> there is, nor more than saturates the air. Particles do not grow in supersaturated air.
    elemental function sublimated_fraction(deficit, exposure, resisted, closable) result(fraction)
       real(wp), intent(in) :: deficit    !< below saturation [kg kg-1]
-      real(wp), intent(in) :: exposure   !< `uptake` times the step [m s kg-1]
+      real(wp), intent(in) :: exposure   !< from `uptake` [m s kg-1]
       real(wp), intent(in) :: resisted   !< from `resistance` [m s kg-1]
       real(wp), intent(in) :: closable   !< the deficit that all of the snow would close [kg kg-1]
       real(wp) :: fraction

@@ -2,7 +2,7 @@
 module bsk_turbulence
    use bsk_precision, only: wp
    use bsk_constants, only: von_karman
-   use bsk_fast_math, only: logarithm
+   use bsk_fast_math, only: inverse_root_of_one_plus, logarithm
    implicit none
    private
    public :: log_wind, laden_slowing, eddy_diffusivity
@@ -24,7 +24,7 @@ contains
       real(wp), intent(in) :: snow   !< [kg kg-1]
       real(wp) :: factor
 
-      factor = 1/sqrt(1 + snow)
+      factor = inverse_root_of_one_plus(snow)
    end function laden_slowing
 
    elemental function eddy_diffusivity(height, friction, roughness, longest) result(diffusivity)

@@ -44,4 +44,4 @@ def test_sublimation_peaks_once_and_limits_itself_unless_mixing_is_deep():
         assert (np.diff(rate[: peak + 1]) > 0).all()
         assert (np.diff(rate[peak::6]) < 0).all()
         assert rate[-1] < 0.7 * rate[peak]
-        assert mixed[-1] == pytest.approx(mixed[60], rel=0.05)
+        assert mixed[-1] == pytest.approx(mixed[119], rel=0.05)  # after an hour, and after 20 minutes
