@@ -124,12 +124,13 @@ class Coupler:
         self._holding.keep(host.shape, state)
         self._lent = 0 if loans is None else int(loans[0].sum())
 
-        heating, moistening = work.tendencies.reshape(2, *host.shape, host.levels)
+        tendencies = work.tendencies.reshape(2, *host.shape, host.levels)
+        fluxes = work.fluxes.reshape(len(FLUXES), *host.shape)
         return StepResult(
-            temperature_tendency=heating,
-            humidity_tendency=moistening,
+            temperature_tendency=tendencies[0],
+            humidity_tendency=tendencies[1],
             active=work.wind.reshape(host.shape) != 0,
-            **dict(zip(FLUXES, work.fluxes.reshape(len(FLUXES), *host.shape), strict=True)),
+            **{name: fluxes[row] for row, name in enumerate(FLUXES)},
         )
 
     def get_tracers(self, atmosphere: Atmosphere | None) -> Tracers:

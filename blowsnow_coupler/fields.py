@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, fields
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -51,7 +52,9 @@ SURFACE_FIELDS = tuple(field.name for field in fields(Surface))
 _NAMES = (*AIR_FIELDS, *(f"surface.{name}" for name in SURFACE_FIELDS))
 _UNITS = tuple(limit.unit for limit in LIMITS.values())
 _MOST_AXES = 4
-_NOT_GIVEN = [0] * (3 + _MOST_AXES)
+_ADDRESSES = slice(1 + _MOST_AXES, None, 3 + _MOST_AXES)
+
+Shape = tuple[int, ...]
 
 
 NO_COLUMNS = Atmosphere(**{name: np.zeros((0, 1 + (name == "interface_pressure"))) for name in AIR_FIELDS})
@@ -68,36 +71,36 @@ class HostArrays:
         for given, kind in ((atmosphere, Atmosphere), (surface, Surface)):
             if not isinstance(given, kind):
                 raise InputError(f"{kind.__name__.lower()} must be of type {kind.__name__}, not {type(given).__name__}")
-        air = {name: as_floats(name, getattr(atmosphere, name)) for name in AIR_FIELDS}
-        self.levels = _level_count(air)
-        self.shape = common_shape({name: values.shape[:-1] for name, values in air.items()}, "leading shape")
+        air = [as_floats(name, getattr(atmosphere, name)) for name in AIR_FIELDS]
+        # A single-column model comes here every step with the same layout, so all that follows from it is cached.
+        self.shape, self.levels = _columns_and_levels(*[values.shape for values in air])
         self.size = math.prod(self.shape)
-        self._given: list[NDArray[Any] | None] = [*air.values()]
+        self._given: list[NDArray[Any] | None] = [*air]
         self._given += [self._ground(name, getattr(surface, name)) for name in SURFACE_FIELDS]
+        self._alive = self._given if len(self.shape) <= _MOST_AXES else self._flattened()
 
+        layouts = [
+            None if values is None else (values.shape, values.strides, values.itemsize) for values in self._alive
+        ]
         axes = self.shape if len(self.shape) <= _MOST_AXES else (self.size,)
-        padding = _MOST_AXES - len(axes)
-        words = [self.levels, *axes[::-1], *[1] * padding]
-        self._alive = []
-        for name, values in zip(_NAMES, self._given, strict=True):
-            if values is None:
-                words += _NOT_GIVEN
-                continue
-            last = (self.levels + (name == "interface_pressure"),) if name in air else ()
-            if values.ndim == 0:
-                strides = (0,) * (1 + _MOST_AXES)
-            else:
-                if values.shape != axes + last:
-                    values = np.broadcast_to(values, self.shape + last).reshape(axes + last)
-                strides = (*(() if last else (0,)), *values.strides[::-1], *(0,) * padding)
-            self._alive.append(values)
-            words += (values.ctypes.data, values.itemsize, *strides)
-        self.description = np.array(words, dtype=np.int64)
+        self.description = _described(axes, self.levels, *layouts).copy()
+        self.description[_ADDRESSES] = [0 if values is None else values.ctypes.data for values in self._alive]
+
+    def _flattened(self) -> list[NDArray[Any] | None]:
+        """With one axis of columns, for a host that has more axes than the kernels take. This may copy."""
+
+        def flat(values: NDArray[Any], levels: tuple[int, ...]) -> NDArray[Any]:
+            return np.broadcast_to(values, self.shape + levels).reshape(self.size, *levels)
+
+        return [
+            values if values is None or not values.ndim else flat(values, values.shape[-1:] * (field < len(AIR_FIELDS)))
+            for field, values in enumerate(self._given)
+        ]
 
     def _ground(self, name: str, given: Any) -> NDArray[Any] | None:
         if given is None and name != "roughness_length":
             return None
-        values = as_floats(f"surface.{name}", given)
+        values = np.array(given) if type(given) is float else as_floats(f"surface.{name}", given)
         if values.ndim and values.shape != self.shape:
             try:
                 np.broadcast_to(values, self.shape)
@@ -126,16 +129,29 @@ class HostArrays:
         return refusal(place(_NAMES[field - 1], own), value, _UNITS[field - 1], cause.decode().strip())
 
 
-def _level_count(air: dict[str, NDArray[Any]]) -> int:
-    height = air["height"]
-    if not height.ndim or not height.shape[-1]:
-        raise InputError(f"height has shape {height.shape}; it needs a level axis, last, with at least one level")
-    levels = int(height.shape[-1])
-    for name, values in air.items():
+@lru_cache(maxsize=64)
+def _columns_and_levels(*shapes: Shape) -> tuple[Shape, int]:
+    air = dict(zip(AIR_FIELDS, shapes, strict=True))
+    if not air["height"] or not air["height"][-1]:
+        raise InputError(f"height has shape {air['height']}; it needs a level axis, last, with at least one level")
+    levels = air["height"][-1]
+    for name, shape in air.items():
         needed = levels + (name == "interface_pressure")
-        if values.shape[-1:] != (needed,) and (values.ndim or name.endswith("pressure")):
+        if shape[-1:] != (needed,) and (shape or name.endswith("pressure")):
             raise InputError(
-                f"{name} has shape {values.shape}, but height has {levels} levels, so its last axis must have "
+                f"{name} has shape {shape}, but height has {levels} levels, so its last axis must have "
                 f"{needed} values" + ("" if needed > levels else "; is the level axis last?")
             )
-    return levels
+    return common_shape({name: shape[:-1] for name, shape in air.items()}, "leading shape"), levels
+
+
+@lru_cache(maxsize=64)
+def _described(axes: Shape, levels: int, *layouts: tuple[Shape, Shape, int] | None) -> NDArray[np.int64]:
+    """The kernels' `host_t` without its addresses. An axis that broadcasts has no stride."""
+    words = [levels, *axes[::-1], *[1] * (_MOST_AXES - len(axes))]
+    for field, layout in enumerate(layouts):
+        shape, strides, itemsize = layout or ((), (), 0)
+        steps = [stride * (extent > 1) for extent, stride in zip(shape[::-1], strides[::-1], strict=True)]
+        steps = steps if field < len(AIR_FIELDS) else [0, *steps]
+        words += [0, itemsize, *steps, *[0] * (1 + _MOST_AXES - len(steps))]
+    return np.array(words, dtype=np.int64)

@@ -9,11 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .errors import InputError
+from .fields import Shape
 from .native import Floats
 from .options import Options
 from .parallel import Team
-
-Shape = tuple[int, ...]
 
 _MOST_AXES = 64
 
