@@ -11,12 +11,15 @@ import blowsnow_coupler as bs
 from workloads import atmosphere, best_of, stepping, timed, weather
 
 COLUMNS, HOST_COLUMNS = 4096, 32_400
+MULTIPLIES = 71
+"""And multiply-adds, for a level in a sub-step: counted in the AVX-512 loops (see docs/performance.md)."""
 
 
 def reference(source: Path, folder: Path, substeps: int) -> Callable[[], float]:
     """Builds a program that prints its nanoseconds a column sub-step; the function gives seconds a column."""
     program = folder / source.stem
-    subprocess.run([os.environ.get("FC", "gfortran"), "-O3", "-march=native", source, "-o", program], check=True)
+    if not program.exists():
+        subprocess.run([os.environ.get("FC", "gfortran"), "-O3", "-march=native", source, "-o", program], check=True)
     return lambda: float(subprocess.check_output([program, str(substeps)])) * 1e-9 * substeps
 
 
@@ -44,6 +47,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         measures = {f"{s.stem} {n}": reference(s, Path(folder), n) for s in sources for n in (360, 24)}
         measures |= {
+            "peak": reference(Path(__file__).with_name("peak.f90"), Path(folder), 1),
             "double": half_hours(bs.Options(threads=1)),
             "single": half_hours(bs.Options(threads=1, substep=30, precision="single")),
             "double, 2": half_hours(bs.Options(threads=2)),
@@ -68,6 +72,8 @@ def main() -> None:
     print(
         f"\na calm column of that step: {best['calm'] * 1e6:.2f} µs, {best['windy'] / best['calm']:.1f} times cheaper"
     )
+    busy = MULTIPLIES * 24 * 360 * best["peak"] / best["double"]
+    print(f"run_column keeps the multipliers {busy:.0%} busy, at {best['peak'] * 1e9:.4f} ns a multiply-add")
     print(f"two threads over one: run_column {best['double'] / best['double, 2']:.2f}, ", end="")
     print(f"Coupler.step {best['windy'] / best['windy, 2']:.2f}")
     print(f"Coupler.step on one column: {best['one'] * 1e6:.0f} µs windy, {best['one calm'] * 1e6:.0f} µs calm")

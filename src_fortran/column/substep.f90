@@ -195,27 +195,28 @@ contains
       type(cell_t), contiguous, intent(inout) :: cells(:)
       type(tally_t), intent(inout) :: latest
 
-      real(wp) :: eastward(lanes), northward(lanes), below(lanes), from_below, carried
+      real(wp) :: eastward(lanes), northward(lanes), carried
       integer :: i, k
 
-      ! The published sums take the mean of each level and the one below it.
-      from_below = merge(0.0_wp, 0.5_wp, settings%numerics == conservative)
       latest%shallow = supplied*ground%shallow_transport*ground%step
       eastward = 0
       northward = 0
-      below = cells(1)%snow
       do k = 1, size(cells)
          associate (cell => cells(k), exponent => cells(k)%saturation)
             !$omp simd private(carried)
             do i = 1, lanes
                cell%saturation(i) = magnus(exponent(i), cell%inverse_pressure(i))
-               carried = (cell%snow(i) + from_below*(below(i) - cell%snow(i)))*laden_slowing(cell%own_wind(i)*cell%snow(i))
+               carried = cell%snow(i)*laden_slowing(cell%own_wind(i)*cell%snow(i))
                eastward(i) = eastward(i) + cell%eastward_flow(i)*carried
                northward(i) = northward(i) + cell%northward_flow(i)*carried
-               below(i) = cell%snow(i)
             end do
          end associate
       end do
+      if (settings%numerics /= conservative) then   ! each level carries the mean of its snow and that below it
+         do k = 2, size(cells)
+            eastward = eastward + cells(k)%eastward_flow*(cells(k - 1)%snow - cells(k)%snow)/2*laden_slowing(cells(k)%snow)
+         end do
+      end if
       latest%eastward = eastward*ground%step + latest%shallow*ground%eastward
       latest%northward = northward*ground%step + latest%shallow*ground%northward
    end subroutine saturate_and_carry

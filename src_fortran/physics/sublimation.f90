@@ -34,9 +34,11 @@ contains
       real(wp), intent(in) :: latent_heat        !< [J kg-1]
       real(wp) :: total                          !< [m s kg-1]
 
-      real(wp) :: conduction, diffusion
+      real(wp) :: conducted, conduction, diffusion
 
-      conduction = (latent_heat*(1/vapour_gas_constant)*(1/temperature) - 1)*(latent_heat*(1/air_conductivity)*(1/temperature))
+      ! F_k = (L/(R_v T) - 1) L/(K T), with the constants gathered.
+      conducted = latent_heat*(1/air_conductivity)
+      conduction = (conducted*latent_heat*(1/vapour_gas_constant)*(1/temperature) - conducted)*(1/temperature)
       diffusion = vapour_gas_constant/(1.608421_wp*vapour_diffusivity)*temperature*inverse_pressure
       total = conduction*saturation + diffusion
    end function resistance
