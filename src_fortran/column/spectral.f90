@@ -147,7 +147,7 @@ contains
       do k = 1, size(cells)
          associate (cell => cells(k))
             temperature = cell%temperature + cell%warming
-            drive(:, k) = max((cell%saturation - cell%humidity) - cell%moistening, 0.0_wp) &
+            drive(:, k) = max((cell%saturation - cell%humidity) - cell%moistening, 0.0_wp)*temperature**2 &
                           /max(resistance(temperature, cell%saturation, cell%inverse_pressure, latent_heat), &
                                exposed(:, k)*saturation_feedback(temperature, cell%saturation, latent_heat, cooling))
          end associate

@@ -124,7 +124,7 @@ contains
       cell%moistening = ice_saturation(cell%temperature + cell%warming, cell%inverse_pressure) - cell%humidity
    end subroutine saturate
 
-   !> Second half of the mixing. It also starts the divisions that sublimation needs, to hide their latency.
+   !> Second half of the mixing. It also starts on the saturation, while the divider is idle.
    pure subroutine sweep_up(cells)
       type(cell_t), contiguous, intent(inout) :: cells(:)
 
@@ -136,7 +136,7 @@ contains
       warming = 0
       moistening = 0
       do k = 1, size(cells)
-         associate (cell => cells(k), exponent => cells(k)%saturation, particle_mass => cells(k)%loss)
+         associate (cell => cells(k), exponent => cells(k)%saturation)
             !$omp simd
             do i = 1, lanes
                snow(i) = cell%snow(i) + cell%snow_row%below(i)*snow(i)
@@ -148,7 +148,6 @@ contains
                cell%warming(i) = warming(i)
                cell%moistening(i) = moistening(i)
                exponent(i) = ice_exponent(cell%temperature(i) + warming(i))
-               particle_mass(i) = cell%snow(i)/cell%number(i)
             end do
          end associate
       end do
@@ -163,10 +162,7 @@ contains
       integer :: k
 
       do k = 1, size(cells)
-         associate (cell => cells(k), particle_mass => cells(k)%loss)
-            cell%number = max(supplied*layers(k)%fixed_number, least_number)
-            particle_mass = cell%snow/cell%number
-         end associate
+         cells(k)%number = max(supplied*layers(k)%fixed_number, least_number)
       end do
    end subroutine fix_number
 
@@ -186,8 +182,8 @@ contains
       end do
    end subroutine fix_air
 
-   !> Saturation at each level, and the transport of the mixed snow. They share a loop to keep both the
-   !> multiplier and the divider busy.
+   !> Saturation and the particles' mean mass at each level, and the transport of the mixed snow. They share a loop
+   !> to keep both the multiplier and the divider busy.
    pure subroutine saturate_and_carry(settings, ground, supplied, cells, latest)
       type(settings_t), intent(in) :: settings
       type(ground_t), intent(in) :: ground
@@ -202,9 +198,10 @@ contains
       eastward = 0
       northward = 0
       do k = 1, size(cells)
-         associate (cell => cells(k), exponent => cells(k)%saturation)
+         associate (cell => cells(k), exponent => cells(k)%saturation, particle_mass => cells(k)%loss)
             !$omp simd private(carried)
             do i = 1, lanes
+               particle_mass(i) = cell%snow(i)/cell%number(i)
                cell%saturation(i) = magnus(exponent(i), cell%inverse_pressure(i))
                carried = cell%snow(i)*laden_slowing(cell%own_wind(i)*cell%snow(i))
                eastward(i) = eastward(i) + cell%eastward_flow(i)*carried
@@ -262,7 +259,7 @@ contains
                deficit = (cell%saturation(i) - cell%humidity(i)) - cell%moistening(i)
                resisted = resistance(temperature, cell%saturation(i), cell%inverse_pressure(i), latent_heat)
                closable = limiting*cell%snow(i)*saturation_feedback(temperature, cell%saturation(i), latent_heat, cooling)
-               cell%loss(i) = sublimated_fraction(deficit, exposure(i), resisted, closable)
+               cell%loss(i) = sublimated_fraction(deficit*temperature**2, exposure(i), resisted, closable)
                sublimated(i) = sublimated(i) + cell%air_mass(i)*(cell%loss(i)*cell%snow(i))
             end do
          end associate

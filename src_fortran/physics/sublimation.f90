@@ -1,4 +1,5 @@
-!> Bulk sublimation of airborne snow (Dery and Yau 2001, Eq. 10).
+!> Bulk sublimation of airborne snow (Dery and Yau 2001, Eq. 10). The deficit, the resistance and the feedback
+!> all carry a factor T**2, which cancels in the result and leaves one division.
 module bsk_sublimation
    use bsk_precision, only: wp
    use bsk_constants, only: air_conductivity, air_viscosity, ice_density, vapour_diffusivity, vapour_gas_constant
@@ -26,24 +27,23 @@ contains
       exchange = (1.79_wp*root + ventilated)*(root*(time*(0.5_wp/ice_density)))*root**2
    end function uptake
 
-   !> (F_k + F_d) q_is: the air's resistance to conducting heat in and diffusing vapour out.
+   !> (F_k + F_d) q_is T**2: the air's resistance to conducting heat in and diffusing vapour out.
    elemental function resistance(temperature, saturation, inverse_pressure, latent_heat) result(total)
       real(wp), intent(in) :: temperature        !< [K]
       real(wp), intent(in) :: saturation         !< over ice [kg kg-1]
       real(wp), intent(in) :: inverse_pressure   !< [Pa-1]
       real(wp), intent(in) :: latent_heat        !< [J kg-1]
-      real(wp) :: total                          !< [m s kg-1]
+      real(wp) :: total                          !< [m s kg-1 K2]
 
-      real(wp) :: conducted, conduction, diffusion
+      real(wp) :: conduction, diffusion
 
-      ! F_k = (L/(R_v T) - 1) L/(K T), with the constants gathered.
-      conducted = latent_heat*(1/air_conductivity)
-      conduction = (conducted*latent_heat*(1/vapour_gas_constant)*(1/temperature) - conducted)*(1/temperature)
-      diffusion = vapour_gas_constant/(1.608421_wp*vapour_diffusivity)*temperature*inverse_pressure
+      ! F_k = (L/(R_v T) - 1) L/(K T) and F_d = R_v T/(e_i D), with e_i = 1.608421 q_is p.
+      conduction = latent_heat**2*(1/(vapour_gas_constant*air_conductivity)) - latent_heat*(1/air_conductivity)*temperature
+      diffusion = vapour_gas_constant/(1.608421_wp*vapour_diffusivity)*temperature*inverse_pressure*temperature**2
       total = conduction*saturation + diffusion
    end function resistance
 
-   !> Deficit closed per unit of vapour added: more than one, because sublimation also cools.
+   !> T**2 times the deficit closed per unit of vapour added, which is more than one because sublimation also cools.
    elemental function saturation_feedback(temperature, saturation, latent_heat, cooling) result(factor)
       real(wp), intent(in) :: temperature     !< [K]
       real(wp), intent(in) :: saturation      !< over ice [kg kg-1]
@@ -51,16 +51,16 @@ contains
       real(wp), intent(in) :: cooling         !< latent heat over heat capacity [K]
       real(wp) :: factor
 
-      factor = 1 + (latent_heat*(1/vapour_gas_constant)*cooling)*saturation*(1/temperature)**2
+      factor = temperature**2 + (latent_heat*(1/vapour_gas_constant)*cooling)*saturation
    end function saturation_feedback
 
    !> Share of the snow that sublimates in a step: deficit x exposure/resistance, but never more than
    !> there is, nor more than saturates the air. Particles do not grow in supersaturated air.
    elemental function sublimated_fraction(deficit, exposure, resisted, closable) result(fraction)
-      real(wp), intent(in) :: deficit    !< below saturation [kg kg-1]
+      real(wp), intent(in) :: deficit    !< below saturation, times T**2 [K2]
       real(wp), intent(in) :: exposure   !< from `uptake` [m s kg-1]
-      real(wp), intent(in) :: resisted   !< from `resistance` [m s kg-1]
-      real(wp), intent(in) :: closable   !< the deficit that all of the snow would close [kg kg-1]
+      real(wp), intent(in) :: resisted   !< from `resistance`
+      real(wp), intent(in) :: closable   !< the deficit that all of the snow would close, times T**2 [K2]
       real(wp) :: fraction
 
       fraction = min(max(deficit, 0.0_wp)*exposure/max(resisted, exposure*closable), 1.0_wp)
