@@ -41,10 +41,10 @@ def draw_comparison(path: Path, record: StationRecord, results: dict[str, dict[s
             label = scheme if name == "sublimation" else None
             running.plot(time, np.nancumsum(found[name]) * scale, color=_COLOURS[scheme], label=label)
             mean = np.bincount(group, found[name][known]) / seconds * per
-            rates.plot(speeds, np.where(mean > 0, mean, np.nan), ".-", color=_COLOURS[scheme])
+            rates.plot(speeds, np.where(mean > 1e-7, mean, np.nan), ".-", color=_COLOURS[scheme])
         running.set(ylabel=f"{name} so far ({unit})", xlabel="" if by_date else "days from the first record")
         rates.set(ylabel=f"mean {name} ({rate_unit})", xlabel="wind at 10 m (m s⁻¹)")
-        if any(np.nansum(found[name]) > 0 for found in results.values()):
+        if any(np.nansum(found[name]) > 1e-3 for found in results.values()):
             rates.set_yscale("log")
         if by_date:
             running.xaxis.set_major_formatter(dates.ConciseDateFormatter(running.xaxis.get_major_locator()))  # type: ignore[no-untyped-call]

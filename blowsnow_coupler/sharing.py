@@ -27,7 +27,7 @@ FLUXES = (
 )
 
 # Costs in column sub-steps, from benchmarks/ranks.py: a column's set-up, its round trip, and a step's messages.
-_SET_UP, _ROUND_TRIP, _LATENCY = 22, 16, 3000
+_SET_UP, _ROUND_TRIP, _LATENCY = 18, 15, 3000
 
 Counts = NDArray[np.int64]
 

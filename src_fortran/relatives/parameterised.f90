@@ -25,7 +25,8 @@ contains
       real(wp) :: saturation
 
       saturation = ice_saturation(temperature, 1/pressure)
-      xi = (1 - humidity)*saturation/(2*ice_density*resistance(temperature, saturation, 1/pressure, latent_heat))
+      xi = (1 - humidity)*saturation*temperature**2 &
+           /(2*ice_density*resistance(temperature, saturation, 1/pressure, latent_heat))
    end function dryness
 
    !> Eq. 7 and Table 1, during an event. The fit knows no threshold below its own, so such a one counts as that.
