@@ -106,4 +106,12 @@ def advance(
         for first in range(0, group.size, batch):
             columns = group[first : first + batch] + 1
             kernels.standalone(settings, columns, between, forcing.T, thresholds, carried.T, totals.T, shown.T)
+    if options.numerics != "conservative":
+        broken = ((totals[TOTALS.index("active")] < 0) | ~np.isfinite(totals).all(axis=0)).any(axis=-1)
+        if broken.any():
+            wind, temperature = forcing[:2, broken.argmax()]
+            raise InputError(
+                f"the {options.numerics} numerics are unstable at {wind:g} m s-1 and {temperature:g} K with these "
+                "options; use a shorter substep, or the conservative numerics"
+            )
     return totals, shown

@@ -112,7 +112,7 @@ def weighted(result: SeriesResult, probability: Floats | None, memory: Memory) -
         "sublimation": sublimation,
         "erosion": sublimation + gained,
         "transport": result.transport * probability,
+        "airborne_mass": airborne,
+        "probability": np.where(result.missing, np.nan, probability),
     }
-    return PbsmSeriesResult(
-        **vars(result) | amounts | {"airborne_mass": airborne}, probability=probability + 0 * sublimation
-    )
+    return PbsmSeriesResult(**vars(result) | amounts)

@@ -53,8 +53,8 @@ class Host:
 
     def temperature(self, levels: int | None = None) -> Floats:
         """Of the lowest levels [K]."""
-        theta: Floats = self.theta[INSIDE][..., :levels]
-        return theta * self.column.exner[:levels]
+        kelvin: Floats = self.theta[INSIDE][..., :levels] * self.column.exner[:levels]
+        return kelvin
 
     def set_weather(self, flow: Flow) -> None:
         """Start a half hour. The synoptic pressure shifts the whole low column, leaving its layers' masses alone."""

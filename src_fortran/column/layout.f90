@@ -9,7 +9,7 @@ module blowsnow_layout
    !> carried(level, column, :): mass and number per square metre, the air's density, and its departures from
    !> the starting profile. The spectral scheme's bins follow, here and in `profiles`.
    integer, parameter, public :: at_mass = 1, at_number = 2, at_density = 3, at_warming = 4, at_moistening = 5
-   !> totals(snapshot, column, :)
+   !> totals(snapshot, column, :). Active is 1 or 0, or -1 where the published numerics broke down.
    integer, parameter, public :: at_sublimation = 1, at_erosion = 2, at_transport = 3, at_airborne = 4, &
                                  at_sublimation_rate = 5, at_transport_rate = 6, at_visibility = 7, at_active = 8
    !> profiles(level, snapshot, column, :)

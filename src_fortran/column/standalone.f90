@@ -101,6 +101,9 @@ contains
                totals(snapshot, chosen, at_transport_rate) = latest%eastward(:filled)/ground%step(:filled)
                totals(snapshot, chosen, at_visibility) = seen(:filled)
                totals(snapshot, chosen, at_active) = merge(1, 0, drifting)
+               if (settings%numerics /= conservative) then
+                  where (broke_down(cells, filled)) totals(snapshot, chosen, at_active) = -1
+               end if
             end associate
             if (size(profiles, 1) > 0) then
                call store_profiles(ground, layers, cells, bins, members(:filled), profiles(:, snapshot, :, :))
@@ -113,6 +116,17 @@ contains
          end do
       end subroutine run_block
    end subroutine run_standalone
+
+   !> The published numerics can overshoot without bound. Saturating the driest air cools it by under 10 K.
+   pure function broke_down(cells, filled) result(broken)
+      type(cell_t), contiguous, intent(in) :: cells(:)
+      integer, intent(in) :: filled
+      logical :: broken(filled)
+
+      integer :: i
+
+      broken = [(.not. all(abs(cells%warming(i)) < 50), i=1, filled)]
+   end function broke_down
 
    pure subroutine store_profiles(ground, layers, cells, bins, chosen, profiles)
       type(ground_t), intent(in) :: ground

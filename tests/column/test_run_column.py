@@ -5,12 +5,16 @@ import warnings
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import blowsnow_coupler as bs
+from blowsnow_coupler.checks import LIMITS
 from hosts import assert_same
 from reference import CONTROL, threshold
 
 NUMERICS = ["conservative", "thesis", "dery2002"]
+PHYSICAL = ["max_mixing_length", "saltation_radius", "threshold_wind_speed", "fall_speed_factor", "diffusivity_ratio"]
 
 
 def test_arguments_broadcast_and_scalars_give_scalars():
@@ -95,6 +99,42 @@ def test_nothing_is_nan_or_negative_in_any_weather(numerics, substep, precision)
         if values is not None:
             assert np.isfinite(values).all(), name
             assert np.all(values >= 0), name
+
+
+def ends(name):
+    return st.sampled_from([LIMITS[name].lowest, getattr(bs.Options(), name), LIMITS[name].highest])
+
+
+@given(
+    st.builds(
+        bs.Options,
+        scheme=st.sampled_from(["double-moment", "single-moment", "spectral"]),
+        precision=st.sampled_from(["double", "single"]),
+        levels=st.sampled_from([8, 24, 100]),
+        substep=st.sampled_from([5, 120]),
+        **{name: ends(name) for name in PHYSICAL},
+    )
+)
+def test_the_ends_of_the_options_ranges_stay_finite(options):
+    r = bs.run_column(
+        wind_speed=[[3.001], [8], [30], [120]],
+        temperature=[150, 250, 273],
+        relative_humidity_ice=[2.5, 0.5, 0],
+        pressure=[1.2e5, 2e4, 1e5],
+        duration=240,
+        options=options,
+    )
+    for name, values in vars(r).items():
+        assert values is None or np.isfinite(values).all(), name
+    assert r.sublimation.min() >= 0
+
+
+def test_the_published_numerics_say_when_they_break_down():
+    options = bs.Options(
+        numerics="thesis", substep=120, saltation_radius=2e-5, diffusivity_ratio=20, threshold_wind_speed=3
+    )
+    with pytest.raises(bs.InputError, match="unstable at 8 m s-1"):
+        bs.run_column(wind_speed=8, temperature=273, relative_humidity_ice=0, duration=240, options=options)
 
 
 def test_sublimation_never_overshoots_saturation():
