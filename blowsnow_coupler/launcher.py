@@ -1,6 +1,7 @@
 """Whether this process was started by an MPI launcher, and how many cores are its own."""
 
 import os
+import sys
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -20,15 +21,24 @@ def world() -> "Intracomm | None":
     if variable is None or int(os.environ[variable]) < 2:
         return None
     try:
+        import mpi4py
+
+        if "mpi4py.MPI" not in sys.modules:
+            # MPICH aborts as it starts under Open MPI's launcher, so look at the library first.
+            mpi4py.rc(initialize=False, finalize=True)
         from mpi4py import MPI
     except (ImportError, RuntimeError) as error:
         raise InputError(
             f"started by an MPI launcher, but mpi4py does not load ({error}); install the `mpi` extra"
         ) from None
-    if MPI.COMM_WORLD.size == 1:
+    vendor = MPI.get_vendor()[0]
+    foreign = variable.startswith("OMPI") and vendor in ("MPICH", "Intel MPI", "MVAPICH")
+    if not foreign and not MPI.Is_initialized():
+        MPI.Init_thread()
+    if foreign or MPI.COMM_WORLD.size == 1:
         raise InputError(
-            f"the launcher started {os.environ[variable]} copies ({variable}), but each sees only itself: it belongs "
-            f"to another MPI than the one that mpi4py loaded ({MPI.get_vendor()[0]}). Use that MPI's own mpiexec"
+            f"the launcher started {os.environ[variable]} copies ({variable}) that cannot see each other: it belongs "
+            f"to another MPI than the one that mpi4py loaded ({vendor}). Use that MPI's own mpiexec"
         )
     return MPI.COMM_WORLD
 

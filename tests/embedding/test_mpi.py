@@ -41,9 +41,15 @@ def test_ranks_do_not_oversubscribe_the_cores(on_ranks):
     on_ranks(2, "threads")
 
 
-def test_a_launcher_of_another_mpi_is_detected(tmp_path):
-    code = "import blowsnow_coupler as bs; from mpi4py import MPI; bs.Coupler(comm=MPI.COMM_WORLD)"
-    environment = os.environ | {"MV2_COMM_WORLD_SIZE": "4"}
+@pytest.mark.parametrize(
+    ("variable", "code"),
+    [
+        ("MV2", "import blowsnow_coupler as bs; from mpi4py import MPI; bs.Coupler(comm=MPI.COMM_WORLD)"),
+        ("OMPI", "from blowsnow_coupler.cli import main; main(['run', 'any.nc'])"),
+    ],
+)
+def test_a_launcher_of_another_mpi_is_detected(tmp_path, variable, code):
+    environment = os.environ | {f"{variable}_COMM_WORLD_SIZE": "4"}
     ran = subprocess.run([sys.executable, "-c", code], env=environment, cwd=tmp_path, capture_output=True, text=True)
     assert "started 4 copies" in ran.stderr
 
