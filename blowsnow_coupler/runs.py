@@ -15,7 +15,6 @@ from .io.hints import Hints, Log
 from .io.layout import Layout, site_coordinates
 from .io.output import writing
 from .io.readers import are_netcdf, read_station
-from .io.station import make_record
 from .large_scale import Budget
 from .native import Floats
 from .options import Options
@@ -74,7 +73,7 @@ def _kind(paths: Sequence[Path]) -> str:
 
 
 def _run_station(job: Job) -> Outcome:
-    record = make_record(read_station(*job.paths, hints=job.hints))
+    record = read_station(*job.paths, hints=job.hints)
     interval, place = record.timeline.interval, site_coordinates(record.site)
     layout = Layout(kind="series", inputs=record.inputs, times=record.times, interval=interval, coordinates=place)
     tally = _Tally(job, layout, record.log)

@@ -78,19 +78,18 @@ def _record(source: Any, said: Said) -> "StationRecord":
     from .io import readers
     from .io.formats.frames import read_dataset, read_frame
     from .io.hints import Hints, Log
-    from .io.station import Readings, make_record
+    from .io.station import make_record
 
     hints, log = Hints(**said), Log()
     if _is(source, "xarray", "Dataset"):
-        readings = Readings([read_dataset(source, hints, log)], hints, log)
+        record = make_record([read_dataset(source, hints, log)], hints, log)
     elif _is(source, "pandas", "DataFrame"):
-        readings = Readings([read_frame(source, hints, log)], hints, log)
+        record = make_record([read_frame(source, hints, log)], hints, log)
     else:
         paths = list(source) if isinstance(source, Iterable) and not isinstance(source, str | Mapping) else [source]
         if not paths or not all(isinstance(path, str | os.PathLike) for path in paths):
             raise InputError(f"source must be one or more paths, a DataFrame or a Dataset, not {source!r:.60}")
-        readings = readers.read_station(*map(Path, paths), hints=hints)
-    record = make_record(readings)
+        record = readers.read_station(*map(Path, paths), hints=hints)
     for warning in record.log.warnings:
         warnings.warn(warning, InputWarning, stacklevel=3)
     return record

@@ -12,7 +12,7 @@ from ..io.dates import as_dates
 from ..io.files import check_destination
 from ..io.hints import printable
 from ..io.readers import read_station
-from ..io.station import StationRecord, make_record
+from ..io.station import StationRecord
 from ..native import Floats
 from ..schemes import BalanceResult, Landscape, PbsmOptions, correct_undercatch, seasonal_balance, split_precipitation
 from ..schemes.balance import MELT_FACTOR
@@ -67,7 +67,7 @@ def balance(
     landscape = Landscape.load(land)
     if output is not None:
         check_destination(output, [*files, land])
-    record = make_record(read_station(*files, hints=hints_from(said)))
+    record = read_station(*files, hints=hints_from(said))
     record.log.notes[:] = [note for note in record.log.notes if not note.startswith(_UNUSED)]
     snowfall, rainfall = _precipitation(record, rain_temperature, gauge_height)
     result = seasonal_balance(

@@ -12,7 +12,6 @@ from ..driver import run_record
 from ..errors import InputError
 from ..io.files import check_destination
 from ..io.readers import read_station
-from ..io.station import make_record
 from ..options import COLUMN_SCHEMES, NUMERICS, SCHEMES, Options
 from .run import READING, hints_from, run
 from .shared import amount, json_flag, report
@@ -31,7 +30,7 @@ def compare(
         check_destination(output, files)
         if find_spec("matplotlib") is None:
             raise InputError("the figure needs matplotlib; install the `plot` extra, or leave out -o")
-    record = make_record(read_station(*files, hints=hints_from(said)))
+    record = read_station(*files, hints=hints_from(said))
     results = {}
     for scheme in dict.fromkeys(schemes or SCHEMES):
         options = Options(scheme=scheme)

@@ -7,7 +7,7 @@ from ..errors import InputError
 from .formats import amrc, crhm, delimited, eccc, nead, piektuk, promice, smet, toa5
 from .hints import Hints, Log
 from .source import Source, Times
-from .station import Readings
+from .station import StationRecord, make_record
 from .table import find_headings
 from .text import first_bytes, read_text
 
@@ -19,7 +19,7 @@ def are_netcdf(paths: Sequence[Path]) -> list[bool]:
     return [first_bytes(path).startswith(_NETCDF) for path in paths]
 
 
-def read_station(*paths: Path, hints: Hints | None = None) -> Readings:
+def read_station(*paths: Path, hints: Hints | None = None) -> StationRecord:
     """One station's files, in any order and of any formats."""
     hints, log = hints or Hints(), Log()
     netcdf = [path for path, is_netcdf in zip(paths, are_netcdf(paths), strict=True) if is_netcdf]
@@ -31,7 +31,7 @@ def read_station(*paths: Path, hints: Hints | None = None) -> Readings:
 
             yield from station_sources(netcdf, hints, log)
 
-    return Readings(found(), hints, log)
+    return make_record(found(), hints, log)
 
 
 def _read_text(path: Path, hints: Hints, log: Log) -> tuple[Source, Times]:

@@ -26,15 +26,6 @@ _PRESSURE_SWING = 0.15
 
 
 @dataclass(frozen=True)
-class Readings:
-    """What the readers find in a station's inputs. Files are read one by one, as `found` is gone through."""
-
-    found: Iterable[tuple[Source, Times]]
-    hints: Hints
-    log: Log
-
-
-@dataclass(frozen=True)
 class StationRecord:
     """Consecutive records, and how they were made."""
 
@@ -60,10 +51,9 @@ class _Part:
     readings: dict[str, Floats]
 
 
-def make_record(inputs: Readings) -> StationRecord:
+def make_record(found: Iterable[tuple[Source, Times]], hints: Hints, log: Log) -> StationRecord:
     """Join the files, put their rows in order of time, and convert them to what the column needs."""
-    hints, log = inputs.hints, inputs.log
-    parts = [_take(source, times, hints, log) for source, times in inputs.found]
+    parts = [_take(source, times, hints, log) for source, times in found]
     _check_one_station(parts, log)
     ends = np.cumsum([part.times.seconds.size for part in parts])
 

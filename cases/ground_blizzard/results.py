@@ -64,9 +64,8 @@ def read_observations(path: Path, settings: Settings) -> Arrays:
     """The case's half hours from the Trail Valley Creek record."""
     from blowsnow_coupler.io.hints import Hints
     from blowsnow_coupler.io.readers import read_station
-    from blowsnow_coupler.io.station import make_record
 
-    record = make_record(read_station(path, hints=Hints(humidity_height=OBSERVED_HUMIDITY_HEIGHT)))
+    record = read_station(path, hints=Hints(humidity_height=OBSERVED_HUMIDITY_HEIGHT))
     origin = np.datetime64("1970-01-01" if record.times.dated else "1996-01-01")
     wanted = (START - origin) / np.timedelta64(1, "s") + np.arange(settings.records) * RECORD_INTERVAL
     start, interval = record.times.seconds, record.timeline.interval

@@ -13,7 +13,6 @@ from blowsnow_coupler.io.dates import parse_stamps
 from blowsnow_coupler.io.hints import Hints, Log
 from blowsnow_coupler.io.ncfile import open_dataset
 from blowsnow_coupler.io.readers import read_station
-from blowsnow_coupler.io.station import make_record
 from blowsnow_coupler.io.text import to_number
 from blowsnow_coupler.io.timeline import lay_timeline
 from files.grids import host, storm, write_dephy, write_era5, write_wrf
@@ -33,7 +32,7 @@ def weather(tmp_path_factory):
 
     def read(content):
         path.write_text(content, encoding="utf-8")
-        return make_record(read_station(path, hints=Hints(interval=3600))).weather.series()
+        return read_station(path, hints=Hints(interval=3600)).weather.series()
 
     return read
 
