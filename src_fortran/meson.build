@@ -24,6 +24,7 @@ standard = fortran.get_supported_arguments('-std=f2008')
 # Only for code whose arrays are the size of a column. Elsewhere they may be the size of a domain.
 # The second makes a stack that is too small a crash, where it would write over whatever lies beyond.
 scratch_on_stack = fortran.get_supported_arguments('-fstack-arrays', '-fstack-clash-protection')
+no_fusing = fortran.get_supported_arguments('-ffp-contract=off')
 c_args = []
 if get_option('checked')
   fortran_args += ['-O1', '-g', '-fcheck=bounds,do,mem,pointer', '-ftrapping-math']
@@ -45,6 +46,9 @@ shared = static_library(
   dependencies: openmp,
   pic: true,
 )
+
+# The one kernel that is compiled apart, for the reason that it gives.
+unfused_source = 'column/radius_sums.f90'
 
 # The kernels, each after the modules that it uses.
 kernel_sources = [
@@ -96,25 +100,31 @@ endif
 # Each build is the sources joined into one file, so that the compiler inlines across modules, with a prefix
 # of its own on the modules' names, so that all builds link together. Portable double keeps the plain names.
 builds = []
+unfused = []
 foreach set, flags : instruction_sets
   foreach precision : ['double', 'single']
     name = f'@set@_@precision@'
-    text = ''
-    foreach source : [f'base/precision_@precision@.f90'] + kernel_sources
-      text += '# 1 "@0@"\n'.format(meson.current_source_dir() / source) + fs.read(source)
+    linked = [shared]
+    foreach part, sources : {'_sums': [unfused_source], '': kernel_sources}
+      text = ''
+      foreach source : [f'base/precision_@precision@.f90'] + sources
+        text += '# 1 "@0@"\n'.format(meson.current_source_dir() / source) + fs.read(source)
+      endforeach
+      text = text.replace('bsk_precision', f'bsk_precision@part@')
+      if name != 'portable_double'
+        text = text.replace('bsk_', f'bsk_@name@_')
+      endif
+      linked += static_library(
+        f'blowsnow_@name@@part@',
+        configure_file(input: 'build.f90.in', output: f'@name@@part@.f90', configuration: {'sources': text}),
+        fortran_args: fortran_args + standard + scratch_on_stack + flags + (part == '' ? [] : no_fusing),
+        link_with: linked,
+        dependencies: openmp,
+        pic: true,
+      )
     endforeach
-    if name != 'portable_double'
-      text = text.replace('bsk_', f'bsk_@name@_')
-    endif
-    joined = configure_file(input: 'build.f90.in', output: f'@name@.f90', configuration: {'sources': text})
-    builds += static_library(
-      f'blowsnow_@name@',
-      joined,
-      fortran_args: fortran_args + standard + scratch_on_stack + flags,
-      link_with: shared,
-      dependencies: openmp,
-      pic: true,
-    )
+    unfused += linked[1]
+    builds += linked[2]
   endforeach
 endforeach
 
@@ -122,17 +132,18 @@ endforeach
 # for a generated header, even an empty one.
 kernels_built = custom_target(output: 'kernels_built.h', command: ['touch', '@OUTPUT@'], depends: builds)
 # Nor would it compile their users again after a change, which leaves stale modules. It does when a flag changes.
-used = text + fs.read('base/settings.f90') + fs.read('coupling/views.f90')
+used = text + fs.read(unfused_source) + fs.read('base/settings.f90') + fs.read('coupling/views.f90')
 fingerprint = fs.hash(configure_file(input: 'build.f90.in', output: 'used.txt', configuration: {'sources': used}), 'md5')
 fortran_args += f'-DKERNELS_@fingerprint@'
 
-libraries = builds + shared
+libraries = builds + unfused + shared
 foreach name, part : {
   'drivers': [['coupling/dispatch.F90', 'coupling/drivers.f90'], x86 ? ['-DBLOWSNOW_X86'] : []],
   'columns': [
     ['coupling/checks.f90', 'coupling/overlap.f90', 'coupling/parcels.f90', 'coupling/survey.f90', 'coupling/tracers.f90'],
     scratch_on_stack,
   ],
+  'one_pass': [['coupling/one_pass.f90'], []],
 }
   libraries += static_library(
     f'blowsnow_@name@',

@@ -18,12 +18,11 @@ from ..core.locks import Turn
 from ..core.memory import naming_exhaustion
 from ..core.native import Floats, kernels
 from ..core.options import Options, kernel_settings, refuse_history, resolve
-from ..core.stopping import BRIEF
 from ..core.storage import as_path
 from ..mpi.launcher import world
 from ..mpi.team import Team
 from .advection import SnowState, Tracers, checked_pair, cover_deficit
-from .fields import NO_COLUMNS, OPEN_SNOWFIELD, Atmosphere, HostArrays, Surface
+from .fields import NO_COLUMNS, OPEN_SNOWFIELD, SURFACE_VALUES, Atmosphere, HostArrays, Surface
 from .labelled import plain_host, plain_pair
 from .load_sharing import FLUXES, PROFILES, Work, most_lent, plan, run_shared
 from .results import OpticalStepResult, StepResult
@@ -132,23 +131,27 @@ class Coupler:
         names = PROFILES if optics else PROFILES[:2]
         settings = kernel_settings(self._running)
         host, state, axes = self._columns(atmosphere, surface)
+        sharing = self._share_load and self._team.comm is not None
 
         def prepare() -> tuple[float, Work]:
-            seconds, ground = checked_number("dt", dt, "duration"), host.survey(settings, state[0])
+            seconds = checked_number("dt", dt, "duration")
             check_substeps(self._options, seconds)
             each = column_work(self._options, 8, int(kernels.count_substeps(settings, [seconds])[0])) // 8
-            results = np.zeros((len(names), host.size, host.levels)), np.zeros((len(FLUXES), host.size))
-            work = Work(host, ground, state, *results, each)
-            # An interrupt must find the state as it was, and a copy costs little beside a long step or a message.
-            safe = self._team.comm is None and work.amount() <= BRIEF
-            return seconds, work if safe else work._replace(state=state.copy())
+            blank = np.zeros if sharing else np.empty
+            results = blank((len(names), host.size, host.levels)), blank((len(FLUXES), host.size))
+            # An error or an interrupt must find the state as it was, so the step works on a second one.
+            if sharing:
+                return seconds, Work(host, host.survey(settings, state[0]), state.copy(), *results, each)
+            return seconds, Work(host, np.empty((host.size, SURFACE_VALUES)), np.empty_like(state), *results, each)
 
         seconds, work = self._team.together(prepare)
         loans = self._loans(work, seconds)
-        if loans is None:
+        if loans is not None:
+            run_shared(self._team, work, *loans, settings, seconds)
+        elif sharing:
             self._team.together(lambda: work.run(settings, seconds))
         else:
-            run_shared(self._team, work, *loans, settings, seconds)
+            self._team.together(lambda: work.survey_and_run(settings, seconds, state))
         self._holding.keep(host.shape, work.state, axes)
         self._lent = 0 if loans is None else int(loans[0].sum())
 
@@ -264,7 +267,8 @@ class Coupler:
         if self._team.comm is None:
             return None
         threads = self._running.threads or 1
-        mine = [np.count_nonzero(work.surface[:, 0]), dt, threads, work.host.levels, len(work.profiles)]
+        windy = np.count_nonzero(work.surface[:, 0]) if self._share_load else 0
+        mine = [windy, dt, threads, work.host.levels, len(work.profiles)]
         active, steps, cores, levels, profiles = self._team.all_of(mine, np.float64).T
         if np.ptp(steps):
             raise InputError(f"dt differs between ranks, from {steps.min()} to {steps.max()} s")

@@ -50,13 +50,21 @@ class Work(NamedTuple):
         """Advance `state`, and fill the results, which must be zero."""
         if self.host.size:
             arrays = self.state.T, self.profiles.T, self.fluxes.T
-            self.host.call(kernels.coupled, settings, self.surface.T, dt, *arrays, work=self.amount())
+            self.host.call(kernels.coupled, settings, self.surface.T, dt, *arrays, work=self._amount())
 
-    def amount(self) -> int:
+    def survey_and_run(self, settings: NDArray[np.int64], dt: float, before: Floats) -> None:
+        """The same from the state `before`, in one pass, which is faster. It fills all four arrays."""
+        arrays = before.T, self.state.T, self.surface.T, self.profiles.T, self.fluxes.T
+        if self.host.size and not self.host.call(kernels.one_pass, settings, dt, *arrays, work=self._most()):
+            self.host.survey(settings, before[0])  # which names the fault
+
+    def _most(self) -> int:
+        return (self.cost + self.host.levels) * max(self.host.size, 8)
+
+    def _amount(self) -> int:
         """Of work, or a bound on it if that is brief."""
-        bound = (self.cost + self.host.levels) * max(self.host.size, 8)
-        if bound <= BRIEF:
-            return bound
+        if self._most() <= BRIEF:
+            return self._most()
         active = max(int(np.count_nonzero(self.surface[:, 0])), 8)
         return (self.cost + self.host.levels) * active + self.state.size // 2
 

@@ -1,7 +1,5 @@
 /* The things that Fortran 2008 cannot ask of an x86-64 processor. Elsewhere they do nothing. */
 
-#include <stdint.h>
-
 #if defined(__x86_64__)
 #include <xmmintrin.h>
 #endif
@@ -46,17 +44,5 @@ void blowsnow_leave_kernel(int callers)
     _mm_setcsr((unsigned int)callers);
 #else
     (void)callers;
-#endif
-}
-
-/* Start to fetch some pieces of memory that will soon be read. No address can fault. */
-void blowsnow_prefetch(int pieces, const intptr_t *addresses, int bytes)
-{
-#if defined(__x86_64__)
-    for (int i = 0; i < pieces; i++)
-        for (intptr_t line = addresses[i] & ~(intptr_t)63; line < addresses[i] + bytes; line += 64)
-            _mm_prefetch((const char *)line, _MM_HINT_T1);
-#else
-    (void)pieces, (void)addresses, (void)bytes;
 #endif
 }

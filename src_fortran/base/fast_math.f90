@@ -1,10 +1,10 @@
 !> Branch-free elementary functions that inline into vector loops, where a library call cannot.
-!> All the bit tricks live here; the tests compare them with the library's functions.
+!> The tests compare them with the library's functions.
 module bsk_fast_math
    use bsk_precision, only: wp, ip
    implicit none
    private
-   public :: exponential, rough_exponential, logarithm, power, inverse_sixth_root, inverse_root_of_one_plus
+   public :: exponential, logarithm, power, inverse_sixth_root, inverse_root_of_one_plus
 
    logical, parameter :: is_double = digits(1.0_wp) > 24
    integer, parameter :: fraction_bits = digits(1.0_wp) - 1
@@ -22,9 +22,12 @@ contains
       real(wp), intent(in) :: x
       real(wp) :: y
 
-      real(wp) :: shifted, f
+      real(wp) :: doublings, shifted, f
 
-      call split_exponent(x, shifted, f)
+      ! exp(x) = 2**n 2**f with whole n and |f| <= 1/2; n lands in the lowest bits of `shifted`.
+      doublings = max(x, least_exponent)*(1/ln2)
+      shifted = doublings + rounder
+      f = doublings - (shifted - rounder)
       ! The polynomials here and below interpolate at Chebyshev points. Estrin's grouping shortens their chains.
       if (is_double) then
          y = ((1 + f*0.6931471805599453_wp) + f**2*(0.2402265092228876_wp + f*0.05550410883910522_wp)) &
@@ -33,39 +36,8 @@ contains
       else
          y = 1 + f*(0.69314718_wp + f*(0.24022349_wp + f*(0.05550381_wp + f*(9.6663685e-3_wp + f*1.3381303e-3_wp))))
       end if
-      y = doubled(y, shifted)
+      y = transfer(transfer(y, 1_ip) + shiftl(transfer(shifted, 1_ip), fraction_bits), y)
    end function exponential
-
-   !> exp(x) for x < 60, within 1e-5: for integrands whose quadrature is no better than that.
-   elemental function rough_exponential(x) result(y)
-      real(wp), intent(in) :: x
-      real(wp) :: y
-
-      real(wp) :: shifted, f
-
-      call split_exponent(x, shifted, f)
-      y = doubled(1 + f*(0.69313673_wp + f*(0.24022530_wp + f*(0.05583828_wp + f*9.6567103e-3_wp))), shifted)
-   end function rough_exponential
-
-   !> exp(x) = 2**n 2**f with whole n and |f| <= 1/2; n comes back in the lowest bits of `shifted`.
-   elemental subroutine split_exponent(x, shifted, f)
-      real(wp), intent(in) :: x
-      real(wp), intent(out) :: shifted, f
-
-      real(wp) :: doublings
-
-      doublings = max(x, least_exponent)*(1/ln2)
-      shifted = doublings + rounder
-      f = doublings - (shifted - rounder)
-   end subroutine split_exponent
-
-   !> x 2**n, with n from `split_exponent`.
-   elemental function doubled(x, shifted) result(y)
-      real(wp), intent(in) :: x, shifted
-      real(wp) :: y
-
-      y = transfer(transfer(x, 1_ip) + shiftl(transfer(shifted, 1_ip), fraction_bits), x)
-   end function doubled
 
    !> ln(x) for normal x > 0: x = 2**n m with m near 1, and ln m = 2 artanh((m - 1)/(m + 1)).
    elemental function logarithm(x) result(y)

@@ -1,11 +1,11 @@
 !> The processor that the kernels run on: its instruction set, its floating-point mode and its threads.
 module blowsnow_processor
-   use, intrinsic :: iso_c_binding, only: c_int, c_intptr_t
+   use, intrinsic :: iso_c_binding, only: c_int
 !$ use omp_lib, only: omp_get_max_threads
    use blowsnow_settings, only: settings_t
    implicit none
    private
-   public :: widest_instruction_set, enter_kernel, leave_kernel, prefetch, team_size
+   public :: widest_instruction_set, enter_kernel, leave_kernel, team_size
 
    interface
       function widest_instruction_set() result(widest) bind(c, name="blowsnow_widest_instruction_set")
@@ -25,13 +25,6 @@ module blowsnow_processor
          implicit none
          integer(c_int), value, intent(in) :: callers_mode
       end subroutine leave_kernel
-
-      subroutine prefetch(pieces, addresses, bytes) bind(c, name="blowsnow_prefetch")
-         import :: c_int, c_intptr_t
-         implicit none
-         integer(c_int), value, intent(in) :: pieces, bytes
-         integer(c_intptr_t), intent(in) :: addresses(pieces)
-      end subroutine prefetch
    end interface
 
 contains

@@ -5,7 +5,7 @@ module kernels
    implicit none
    private
    public :: constants, widest_set, limit_count, get_limit, diagnose, count_substeps, standalone, survey, coupled
-   public :: pin_threads, abandon, reach, pack_parcel, grid, to_tracers, from_tracers, repair
+   public :: one_pass, pin_threads, abandon, reach, pack_parcel, grid, to_tracers, from_tracers, repair
    public :: field_preset, lifts_snow, saturation, wind_profile, fast_function
 
 contains
@@ -121,7 +121,7 @@ contains
 
       type(fault_t) :: fault
 
-      call survey_columns(as_settings(settings), as_host(host), mass, surface, fault)
+      call survey_columns(as_settings(settings), as_host(host), [1, n], mass, surface, fault)
       field = fault%field
       column = fault%column
       level = fault%level
@@ -137,8 +137,21 @@ contains
       real(c_double), intent(in) :: surface(7, n), dt
       real(c_double), intent(inout) :: state(levels, n, 2), profiles(host_levels, n, fields), fluxes(n, 9)
 
-      call step_coupled(settings_in(settings), as_host(host), surface, dt, state(:, :, 1), state(:, :, 2), profiles, fluxes)
+      call step_coupled(settings_in(settings), as_host(host), [1, n], surface, dt, state(:, :, 1), state(:, :, 2), &
+                        profiles, fluxes)
    end subroutine coupled
+
+   subroutine one_pass(settings, host, levels, host_levels, n, fields, dt, state, renewed, surface, profiles, fluxes, sound)
+      use blowsnow_one_pass, only: survey_and_step
+      !f2py threadsafe
+      integer(c_int64_t), intent(in) :: settings(24), host(110)
+      integer, intent(in) :: levels, host_levels, n, fields
+      real(c_double), intent(in) :: dt, state(levels, n, 2)
+      real(c_double), intent(inout) :: renewed(levels, n, 2), surface(7, n), profiles(host_levels, n, fields), fluxes(n, 9)
+      logical, intent(out) :: sound
+
+      call survey_and_step(settings_in(settings), as_host(host), dt, state, renewed, surface, profiles, fluxes, sound)
+   end subroutine one_pass
 
    subroutine reach(host, m, columns, kept)
       use blowsnow_parcels, only: levels_in_reach
@@ -240,13 +253,14 @@ contains
       per_friction = log_wind(height, 1.0_c_double, roughness)
    end subroutine wind_profile
 
-   !> For the tests: exp, the rough exp, ln and the two inverse roots, in double precision and then in single.
+   !> For the tests: exp, 2**(-x), ln and the two inverse roots, in double precision and then in single.
    subroutine fast_function(n, which, x, y)
       use, intrinsic :: iso_c_binding, only: c_float
-      use bsk_fast_math, only: exponential, inverse_root_of_one_plus, inverse_sixth_root, logarithm, rough_exponential
+      use bsk_fast_math, only: exponential, inverse_root_of_one_plus, inverse_sixth_root, logarithm
       use bsk_portable_single_fast_math, only: exp32 => exponential, root32 => inverse_sixth_root, &
-                                               log32 => logarithm, rough32 => rough_exponential, &
+                                               log32 => logarithm, &
                                                pade32 => inverse_root_of_one_plus
+      use bsk_radius_sums, only: halved
       integer, intent(in) :: n, which
       real(c_double), intent(in) :: x(n)
       real(c_double), intent(out) :: y(n, 2)
@@ -256,8 +270,8 @@ contains
          y(:, 1) = exponential(x)
          y(:, 2) = exp32(real(x, c_float))
       case (2)
-         y(:, 1) = rough_exponential(x)
-         y(:, 2) = rough32(real(x, c_float))
+         y(:, 1) = halved(real(x, c_float))
+         y(:, 2) = y(:, 1)
       case (3)
          y(:, 1) = logarithm(x)
          y(:, 2) = log32(real(x, c_float))

@@ -5,7 +5,7 @@ module bsk_block
    use bsk_precision, only: wp, lanes
    implicit none
    private
-   public :: add_step, block_count, block_members
+   public :: add_step, block_count, block_members, largest, smallest
 
    !> Floors that keep empty cells away from 0/0 and from subnormal numbers; their ratio is a 20 um particle.
    real(wp), parameter, public :: least_snow = merge(1.0e-30_wp, 1.0e-18_wp, digits(1.0_wp) > 24)   !< [kg kg-1]
@@ -103,6 +103,26 @@ contains
       total%northward = total%northward + weight*latest%northward
       total%shallow = total%shallow + weight*latest%shallow
    end subroutine add_step
+
+   !> Of the lanes. `maxval` looks out for NaN, which makes it several times slower.
+   pure function largest(values) result(most)
+      real(wp), intent(in) :: values(lanes)
+      real(wp) :: most, four(4)
+      integer :: i
+
+      four = values(:4)
+      do i = 4, lanes - 4, 4
+         four = max(four, values(i + 1:i + 4))
+      end do
+      most = max(max(four(1), four(3)), max(four(2), four(4)))
+   end function largest
+
+   pure function smallest(values) result(least)
+      real(wp), intent(in) :: values(lanes)
+      real(wp) :: least
+
+      least = -largest(-values)
+   end function smallest
 
    pure function block_count(columns) result(blocks)
       integer, intent(in) :: columns

@@ -7,12 +7,13 @@ module bsk_flux_form
    use bsk_grid, only: conductance_below
    implicit none
    private
-   public :: face_below, factorise_flux_form, factorise_size
+   public :: find_faces, factorise_flux_form, factorise_size
 
    !> Air that carries a field up and down through a face in one sub-step [kg m-2].
    type :: exchange_t
-      real(wp), dimension(lanes) :: up = 0, down = 0
+      real(wp), dimension(lanes) :: up, down
    end type exchange_t
+   type(exchange_t), parameter :: closed = exchange_t(0, 0)
 
    type, public :: face_t
       type(exchange_t) :: snow, number, air
@@ -26,43 +27,51 @@ contains
       type(ground_t), intent(inout) :: ground
       type(cell_t), contiguous, intent(inout) :: cells(:)
 
-      type(face_t) :: above, below
+      type(face_t) :: faces(size(cells) + 1)
       real(wp), dimension(lanes) :: snow_held, number_held, air_held
       integer :: k
 
+      call find_faces(settings, ground, layers, faces)
       snow_held = beyond_lid(settings)
       number_held = snow_held
       air_held = snow_held
       do k = size(cells), 1, -1
-         below = face_below(settings, ground, layers, k)
-         call eliminate(cells(k)%air_mass, above%snow, below%snow, snow_held, cells(k)%snow_row)
-         call eliminate(cells(k)%air_mass, above%number, below%number, number_held, cells(k)%number_row)
-         call eliminate(cells(k)%air_mass, above%air, below%air, air_held, cells(k)%air_row)
-         above = below
+         call eliminate(cells(k)%air_mass, faces(k + 1)%snow, faces(k)%snow, snow_held, cells(k)%snow_row)
+         call eliminate(cells(k)%air_mass, faces(k + 1)%number, faces(k)%number, number_held, cells(k)%number_row)
+         call eliminate(cells(k)%air_mass, faces(k + 1)%air, faces(k)%air, air_held, cells(k)%air_row)
       end do
       ground%capacity = cells(1)%air_mass/cells(1)%snow_row%own
    end subroutine factorise_flux_form
 
-   pure function face_below(settings, ground, layers, level) result(face)
+   !> faces(k) is below level k, and the last is the closed lid. Short loops let the processor overlap the levels.
+   pure subroutine find_faces(settings, ground, layers, faces)
       type(settings_t), intent(in) :: settings
       type(ground_t), intent(in) :: ground
       type(layer_t), contiguous, intent(in) :: layers(:)
-      integer, intent(in) :: level
-      type(face_t) :: face
-      real(wp), dimension(lanes) :: face_mass, conductance, snow_conductance
+      type(face_t), intent(out) :: faces(size(layers) + 1)
+      real(wp) :: face_mass(lanes), resisted(lanes)
+      integer :: k
 
-      if (level == 1) then
-         face%air%down = ground%air_exchange
-         return
-      end if
-      face_mass = carrying(ground, layers, level)
-      conductance = conductance_below(settings, ground, layers, level)
-      snow_conductance = real(settings%diffusivity_ratio, wp)*conductance
-      face%snow = fitted_exchange(face_mass, snow_conductance, layers(level - 1)%snow_fall)
-      face%number = fitted_exchange(face_mass, snow_conductance, layers(level - 1)%number_fall)
-      face%air%up = face_mass*conductance*layers(level - 1)%air_mixing
-      face%air%down = face%air%up
-   end function face_below
+      faces([1, size(faces)]) = face_t(closed, closed, closed)
+      faces(1)%air%down = ground%air_exchange
+      do k = 2, size(layers)
+         faces(k)%air%up = conductance_below(settings, ground, layers, k)
+      end do
+      do k = 2, size(layers)
+         associate (face => faces(k), layer => layers(k - 1))
+            face_mass = carrying(ground, layers, k)
+            resisted = 1/(real(settings%diffusivity_ratio, wp)*face%air%up)
+            face%snow = exchange_t(layer%snow_fall*resisted, face_mass*layer%snow_fall)
+            face%number = exchange_t(layer%number_fall*resisted, face_mass*layer%number_fall)
+            face%air%up = face_mass*face%air%up*layer%air_mixing
+            face%air%down = face%air%up
+         end associate
+      end do
+      do k = 2, size(layers)
+         call fit(faces(k)%snow%up, faces(k)%snow%down)
+         call fit(faces(k)%number%up, faces(k)%number%down)
+      end do
+   end subroutine find_faces
 
    !> The matrix for particles of one size, which fall at one speed.
    pure subroutine factorise_size(settings, layers, ground, cells, fall, rows)
@@ -78,13 +87,15 @@ contains
       integer :: k
 
       held = beyond_lid(settings)
+      above = closed
       do k = size(cells), 2, -1
          conductance = real(settings%diffusivity_ratio, wp)*conductance_below(settings, ground, layers, k)
-         below = fitted_exchange(carrying(ground, layers, k), conductance, fall)
+         below = exchange_t(fall/conductance, carrying(ground, layers, k)*fall)
+         call fit(below%up, below%down)
          call eliminate(cells(k)%air_mass, above, below, held, rows(k))
          above = below
       end do
-      call eliminate(cells(1)%air_mass, above, exchange_t(), held, rows(1))
+      call eliminate(cells(1)%air_mass, above, closed, held, rows(1))
    end subroutine factorise_size
 
    !> Density on the face below a level, times the sub-step [kg s m-3].
@@ -107,27 +118,23 @@ contains
 
    !> Scharfetter and Gummel's flux, G (B(P) q_below - B(-P) q_above) with P = w/G and B(x) = x/(exp(x) - 1):
    !> positive at any step, and exact for the steady profile. B(-P) = B(P) + P.
-   pure function fitted_exchange(face_mass, conductance, fall) result(exchange)
-      real(wp), intent(in) :: face_mass(lanes)     !< density times the sub-step [kg s m-3]
-      real(wp), intent(in) :: conductance(lanes)   !< G [m s-1]
-      real(wp), intent(in) :: fall(lanes)          !< w [m s-1]
-      type(exchange_t) :: exchange
-
-      exchange%up = face_mass*conductance*bernoulli(min(fall/conductance, 50.0_wp))
-      exchange%down = exchange%up + face_mass*fall
-   end function fitted_exchange
-
-   elemental function bernoulli(x) result(y)
-      real(wp), intent(in) :: x   !< from 0 to 50
-      real(wp) :: y
+   pure subroutine fit(up, down)
+      real(wp), intent(inout) :: up(lanes)     !< on entry P, above zero
+      real(wp), intent(inout) :: down(lanes)   !< on entry, the air that falling alone would empty [kg m-2]
 
       real(wp), parameter :: small = 0.05_wp   ! below it, exp(x) - 1 loses more digits than the series omits
-      real(wp) :: closed, series
+      real(wp) :: x, whole, series
+      integer :: i
 
-      closed = x/(exponential(max(x, small)) - 1)
-      series = 1 - x/2 + x**2*(1/12.0_wp - x**2*(1/720.0_wp))
-      y = merge(series, closed, x < small)
-   end function bernoulli
+      !$omp simd private(x, whole, series)
+      do i = 1, lanes
+         x = min(up(i), 50.0_wp)
+         whole = exponential(x) - 1
+         series = x*(1 + x*0.5_wp + x**2*(1/6.0_wp + x*(1/24.0_wp) + x**2*(1/120.0_wp)))
+         up(i) = down(i)/merge(series, whole, x < small)
+         down(i) = down(i) + up(i)
+      end do
+   end subroutine fit
 
    !> Eliminate one row, from the lid down. Only positive terms are added, so no digit cancels and the
    !> step conserves mass to rounding even where the exchange is thousands of times the cell's mass.

@@ -4,8 +4,8 @@
 module bsk_long_step
    use blowsnow_settings, only: settings_t, dp
    use bsk_precision, only: wp, lanes
-   use bsk_block, only: cell_t, ground_t, layer_t, tally_t, add_step, least_number, least_snow
-   use bsk_flux_form, only: face_t, face_below
+   use bsk_block, only: cell_t, ground_t, tally_t, add_step, least_number, least_snow
+   use bsk_flux_form, only: face_t
    use bsk_particles, only: inverse_root_radius
    use bsk_saturation, only: ice_saturation, modern_ice
    use bsk_sublimation, only: resistance, saturation_feedback, uptake
@@ -13,7 +13,7 @@ module bsk_long_step
    use bsk_turbulence, only: laden_slowing
    implicit none
    private
-   public :: coast, find_faces, see_own_air, stride_after, take_long_step
+   public :: coast, see_own_air, stride_after, take_long_step
 
    !> What a level's air means for sublimation. The first three carry a factor T**2.
    type, public :: thirst_t
@@ -46,19 +46,6 @@ contains
       stride = min(1 + min(done, 1000)/2, longest)
       if (left < stride + (stride + 1)/2) stride = left
    end function stride_after
-
-   !> faces(k) is below level k, and the last is the closed lid.
-   pure subroutine find_faces(settings, ground, layers, faces)
-      type(settings_t), intent(in) :: settings
-      type(ground_t), intent(in) :: ground
-      type(layer_t), contiguous, intent(in) :: layers(:)
-      type(face_t), intent(out) :: faces(size(layers) + 1)
-      integer :: k
-
-      do k = 1, size(layers)
-         faces(k) = face_below(settings, ground, layers, k)
-      end do
-   end subroutine find_faces
 
    !> Begin a step. A column repeats less of the last one where more would leave any cell, or the ground, in debt.
    pure subroutine coast(stride, supply, pace, before, cells, total)

@@ -3,7 +3,7 @@ module bsk_prepare
    use blowsnow_settings, only: settings_t, conservative, takes_long_steps
    use bsk_precision, only: wp, lanes
    use bsk_advective_form, only: factorise_advective_form
-   use bsk_block, only: cell_t, ground_t, layer_t
+   use bsk_block, only: cell_t, ground_t, layer_t, largest
    use bsk_flux_form, only: factorise_flux_form
    use bsk_spectrum, only: radius_rule_t
    use bsk_sublimation, only: ventilation
@@ -48,7 +48,7 @@ contains
          if (settings%numerics /= conservative) then
             carrying = layers(k)%density*(layers(k)%height - layers(max(k - 1, 1))%height)
          end if
-         if (maxval(cells(k)%own_wind) > 0) then
+         if (largest(cells(k)%own_wind) > 0) then
             speed = log_wind(layers(k)%height, ground%friction, ground%roughness)
             carrying = carrying*merge(speed, 1.0_wp, cells(k)%own_wind > 0)
          end if

@@ -10,7 +10,7 @@ module bsk_sampling
    use bsk_grid, only: floor_height
    use bsk_particles, only: settling_time
    use bsk_saltation, only: saltation_flux, saltation_transport
-   use bsk_spectrum, only: radius_rule_t, most_nodes, fill_fall_speeds, steady_shares
+   use bsk_spectrum, only: radius_rule_t, speeds_t, fill_fall_speeds, steady_shares
    use bsk_suspension, only: suspended_transport
    use bsk_turbulence, only: laden_slowing, log_wind
    implicit none
@@ -44,7 +44,8 @@ contains
       real(dp), intent(in) :: heights(:)                   !< from the ground to the lid [m]
       real(dp), intent(out) :: samples(lanes, size(heights), at_transport_below)
 
-      real(wp) :: speeds(lanes, most_nodes), now(lanes, size(cells)), mean(lanes, size(cells))
+      type(speeds_t) :: speeds
+      real(wp) :: now(lanes, size(cells)), mean(lanes, size(cells))
       real(wp), dimension(lanes) :: lifting, concentration, flux
       real(wp) :: height
       integer :: j, k

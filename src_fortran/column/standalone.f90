@@ -8,8 +8,8 @@ module bsk_standalone
    use bsk_precision, only: wp, lanes
    use bsk_airborne, only: airborne_mass, resolved, visibility
    use bsk_block, only: cell_t, ground_t, layer_t, tally_t, block_count, block_members, least_number, least_snow
-   use bsk_flux_form, only: face_t
-   use bsk_long_step, only: before_t, pace_t, thirst_t, coast, find_faces, see_own_air, stride_after, take_long_step
+   use bsk_flux_form, only: face_t, find_faces
+   use bsk_long_step, only: before_t, pace_t, thirst_t, coast, see_own_air, stride_after, take_long_step
    use bsk_particles, only: mean_radius
    use bsk_prepare, only: prepare_interval
    use bsk_sampling, only: add_mixed_snow, sample_heights

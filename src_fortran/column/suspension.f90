@@ -8,7 +8,7 @@ module bsk_suspension
    use bsk_grid, only: floor_height
    use bsk_particles, only: mean_particle_mass, settling_time
    use bsk_saltation, only: saltation_mixing_ratio, saltation_transport, suspension_base
-   use bsk_spectrum, only: radius_rule_t, most_nodes, fill_fall_speeds, steady_fall_speeds, steady_shares, tabulate_slowness
+   use bsk_spectrum, only: radius_rule_t, speeds_t, fill_fall_speeds, steady_fall_speeds, steady_shares, tabulate_slowness
    use bsk_turbulence, only: laden_slowing, log_wind
    implicit none
    private
@@ -25,7 +25,8 @@ contains
       !> The published numerics let suspension start above level 1. At sea level this bound needs over 60 m/s.
       real(wp), parameter :: highest_published_base = 2.0_wp
       real(wp), dimension(lanes) :: density, saltating, highest, base, lifting, snow, number
-      real(wp) :: speeds(lanes, most_nodes), particle
+      type(speeds_t) :: speeds
+      real(wp) :: particle
       integer :: k
 
       density = layers(1)%density
@@ -91,16 +92,20 @@ contains
          type(layer_t), contiguous, intent(inout) :: column(:)
 
          real(wp), parameter :: even_from = 0.5_wp   ! above it, the faces are nearly even in the settling time [m]
-         real(wp) :: unused(lanes)
+         real(wp) :: times(lanes, 0:size(column)), unused(lanes)
          integer :: k, top
 
          top = size(column)
+         times(:, 0) = time_to(column(1)%height)
+         do k = 1, top
+            times(:, k) = time_to(column(k)%face)
+         end do
          do k = 1, top
             if (column(k)%face(1) > even_from) exit
-            call steady_fall_speeds(rule, speeds, time_to(column(k)%face), column(k)%snow_fall, column(k)%number_fall)
+            call steady_fall_speeds(rule, speeds, times(:, k), column(k)%snow_fall, column(k)%number_fall)
          end do
-         call fall_from_table(column(k:))
-         call steady_fall_speeds(rule, speeds, time_to(column(1)%height), column(1)%fall_speed, unused)
+         call fall_from_table(times(:, k:), column(k:))
+         call steady_fall_speeds(rule, speeds, times(:, 0), column(1)%fall_speed, unused)
          do k = 2, top - 1
             column(k)%fall_speed = sqrt(column(k - 1)%snow_fall*column(k)%snow_fall)
          end do
@@ -108,20 +113,20 @@ contains
       end subroutine fall_at_faces
 
       !> Over one entry, the inverse of a speed is linear in the settling time, to about 1e-4.
-      pure subroutine fall_from_table(aloft)
+      pure subroutine fall_from_table(times, aloft)
          type(layer_t), contiguous, intent(inout) :: aloft(:)
+         real(wp), intent(in) :: times(lanes, size(aloft))
 
          real(wp) :: table(lanes, 2, size(aloft))
-         real(wp), dimension(lanes) :: first, step, per_step, beyond, of_snow, of_number, both
+         real(wp), dimension(lanes) :: step, per_step, beyond, of_snow, of_number, both
          integer :: k, below
 
-         first = time_to(aloft(1)%face)
-         step = (time_to(aloft(size(aloft) - 1)%face) - first)/(size(aloft) - 2)
+         step = (times(:, size(aloft) - 1) - times(:, 1))/(size(aloft) - 2)
          per_step = 1/step
-         call tabulate_slowness(rule, speeds, first, step, size(aloft), table)
+         call tabulate_slowness(rule, speeds, times(:, 1), step, size(aloft), table)
          do k = 1, size(aloft)
             below = max(k - 1, 1)
-            beyond = (time_to(aloft(k)%face) - first)*per_step - (k - 1)
+            beyond = (times(:, k) - times(:, 1))*per_step - (k - 1)
             of_snow = max(table(:, 1, k) + beyond*(table(:, 1, k) - table(:, 1, below)), table(:, 1, k)/2)
             of_number = max(table(:, 2, k) + beyond*(table(:, 2, k) - table(:, 2, below)), table(:, 2, k)/2)
             both = 1/(of_snow*of_number)
@@ -145,7 +150,7 @@ contains
    !> The integral of q u from the base of suspension to `top`, by Gauss-Legendre in ln z.
    pure function suspended_transport(rule, speeds, ground, lifting, top) result(total)
       type(radius_rule_t), intent(in) :: rule
-      real(wp), intent(in) :: speeds(lanes, most_nodes)   !< [m s-1]
+      type(speeds_t), intent(in) :: speeds
       type(ground_t), intent(in) :: ground
       real(wp), intent(in) :: lifting(lanes)              !< u* times the diffusivity ratio [m s-1]
       real(wp), intent(in) :: top                         !< at most level 1 [m]
@@ -155,18 +160,28 @@ contains
                                                         0.538469310105683_wp, 0.906179845938664_wp]
       real(wp), parameter :: weight(5) = 0.5_wp*[0.236926885056189_wp, 0.478628670499366_wp, 0.568888888888889_wp, &
                                                  0.478628670499366_wp, 0.236926885056189_wp]
-      real(wp), dimension(lanes) :: span, height, share, unused, load, flux
+      real(wp), dimension(lanes, size(node)) :: height, time, share
+      real(wp), dimension(lanes) :: span, unused, load, at_base, wind
       integer :: j
 
+      ! Each loop is one long chain of operations, and the processor overlaps only those that are close together.
       span = logarithm(max(top, ground%base)/ground%base)
-      total = 0
       do j = 1, size(node)
          ! Squaring the node crowds them at the base, where light winds keep nearly all of the snow.
-         height = ground%base*exponential(span*node(j)**2)
-         call steady_shares(rule, speeds, settling_time(height, ground%base, ground%roughness, lifting), share, unused)
-         load = ground%saltating*share
-         flux = load*log_wind(height, ground%friction, ground%roughness)*laden_slowing(load)
-         total = total + (2*node(j)*weight(j))*span*height*flux
+         height(:, j) = ground%base*exponential(span*node(j)**2)
+      end do
+      do j = 1, size(node)
+         time(:, j) = settling_time(height(:, j), ground%base, ground%roughness, lifting)
+      end do
+      at_base = log_wind(ground%base, ground%friction, ground%roughness)
+      do j = 1, size(node)
+         call steady_shares(rule, speeds, time(:, j), share(:, j), unused)
+      end do
+      total = 0
+      do j = 1, size(node)
+         load = ground%saltating*share(:, j)
+         wind = at_base + ground%friction*lifting*time(:, j)   ! both go as ln(z + z0)
+         total = total + (2*node(j)*weight(j))*span*height(:, j)*(load*wind*laden_slowing(load))
       end do
    end function suspended_transport
 end module bsk_suspension

@@ -41,27 +41,17 @@ contains
       if (fault%field == 0) call check_scales(levels, air, fault)
    end subroutine check_air
 
-   !> What the tracers need of a column. It passes whatever `check_air` does, and is far cheaper.
+   !> What the tracers need of layers that are in order. It passes whatever `check_air` does, at any temperature.
    pure function are_layers_sound(n, z, p, half) result(sound)
       integer, intent(in) :: n
       real(dp), intent(in) :: z(n), p(n), half(n + 1)
       logical :: sound
       real(dp), parameter :: deepest = 3*dry_gas_constant*400/9.8_dp, shallowest = dry_gas_constant*100/9.8_dp
-      real(dp) :: passed
       integer :: k
 
-      passed = 0
-      !$omp simd reduction(+:passed)
-      do k = 1, n - 1
-         passed = passed + merge(1.0_dp, 0.0_dp, z(k) < z(k + 1))*merge(1.0_dp, 0.0_dp, half(k) > half(k + 1)) &
-                  *merge(1.0_dp, 0.0_dp, (half(k) - p(k))*(p(k) - half(k + 1)) >= 0)
-      end do
       k = min(2, n)
-      sound = passed >= n - 1 .and. half(n) > half(n + 1) .and. half(n) >= p(n) .and. p(n) >= half(n + 1) &
-              .and. half(n + 1) >= 0 .and. z(1) >= limits(height_field)%lowest .and. z(n) <= limits(height_field)%highest &
-              .and. half(1) >= limits(surface_pressure_limit)%lowest .and. half(1) <= limits(surface_pressure_limit)%highest
-      if (sound) sound = (z(1) - 100)*p(k) <= deepest*(half(1) - p(k)) &
-                         .and. z(n) >= (shallowest*(1 - p(n)/half(1)) - 100)/20
+      sound = half(1) >= limits(surface_pressure_limit)%lowest .and. half(1) <= limits(surface_pressure_limit)%highest &
+              .and. (z(1) - 100)*p(k) <= deepest*(half(1) - p(k)) .and. (20*z(n) + 100)*half(1) >= shallowest*(half(1) - p(n))
    end function are_layers_sound
 
    subroutine check_value(limit, field, level, value, fault)
@@ -111,23 +101,22 @@ contains
       type(fault_t), intent(inout) :: fault
 
       real(dp), parameter :: slack = 100, gravity = 9.8_dp
-      real(dp) :: scale_height, linear_top
+      real(dp) :: scale_height
       integer :: k
 
       associate (z => air(:, height_field), p => air(:, pressure_field), half => air(:, interface_field), &
                  temperature => air(1, temperature_field), humidity => air(1, humidity_field))
          call check_value(limits(surface_pressure_limit), interface_field, 1, half(1), fault)
          if (fault%field /= 0) return
-         scale_height = dry_gas_constant*temperature/gravity
+         scale_height = (dry_gas_constant/gravity)*temperature
          ! ln(a/b) lies between (a - b)/a and (a - b)/b, which bounds the hydrostatic height.
-         linear_top = scale_height*(half(1) - p(levels))/half(1)
          k = min(2, levels)
          if (p(levels) <= 0) then
             fault = fault_t(pressure_field, 0, levels, p(levels), "it must be above zero")
          else if ((z(1) - slack)*p(k) > 3*scale_height*(half(1) - p(k))) then
             fault = fault_t(height_field, 0, 1, z(1), "the pressures put this level much lower; " &
                             //"is it a height above sea level, or a geopotential, rather than a height above the ground?")
-         else if (z(levels) < (linear_top - slack)/20) then
+         else if ((20*z(levels) + slack)*half(1) < scale_height*(half(1) - p(levels))) then
             fault = fault_t(height_field, 0, levels, z(levels), "the pressures put this level much higher; is it in km?")
          else if (humidity > 5.0e-3_dp) then
             if (humidity > 10*ice_saturation(modern_ice, temperature, 1/p(1))) then

@@ -6,8 +6,7 @@ module bsk_coupled
                                out_shallow_northward, out_sublimation, out_visibility, surface_count
    use blowsnow_processor, only: enter_kernel, leave_kernel, team_size
    use blowsnow_settings, only: settings_t, abandoned, dp
-   use blowsnow_views, only: host_t, diffusivity_field, height_field, humidity_field, interface_field, eastward_field, &
-                             temperature_field
+   use blowsnow_views, only: host_t
    use bsk_precision, only: wp, lanes
    use bsk_airborne, only: airborne_mass, load_block, store_block, visibility
    use bsk_block, only: cell_t, ground_t, layer_t, tally_t, block_count, block_members
@@ -17,7 +16,7 @@ module bsk_coupled
    use bsk_mixing, only: follow_host_mixing, pool_lowest_layer
    use bsk_perturbation, only: advance_under_host
    use bsk_prepare, only: prepare_transport
-   use bsk_profiles, only: profiles_t, gather_host, prefetch_host
+   use bsk_profiles, only: profiles_t, gather_host
    use bsk_remap, only: end_with_host, fold_snow, interpolate_host
    use bsk_spectrum, only: radius_rule_t, radius_rule
    use bsk_suspension, only: set_suspension
@@ -53,22 +52,21 @@ contains
          type(layer_t) :: layers(settings%levels)
          type(cell_t) :: cells(settings%levels)
          type(profiles_t) :: air
-         integer :: which, members(lanes), following(lanes), filled, mode
+         integer :: which, members(lanes), filled, mode
 
          mode = enter_kernel()
          !$omp do schedule(guided)
          do which = 1, block_count(size(columns))
             if (abandoned(settings, which)) cycle
-            call block_members(columns, min(which + 1, block_count(size(columns))), following, filled)
             call block_members(columns, which, members, filled)
-            call run_block(members, following, filled, air, layers, cells)
+            call run_block(members, filled, air, layers, cells)
          end do
          !$omp end do
          call leave_kernel(mode)
       end subroutine run_blocks
 
-      subroutine run_block(members, following, filled, air, layers, cells)
-         integer, intent(in) :: members(lanes), following(lanes), filled
+      subroutine run_block(members, filled, air, layers, cells)
+         integer, intent(in) :: members(lanes), filled
          type(profiles_t), intent(inout) :: air
          type(layer_t), contiguous, intent(inout) :: layers(:)
          type(cell_t), contiguous, intent(inout) :: cells(:)
@@ -102,12 +100,9 @@ contains
          end do
          call load_block(mass, number, members, cells)
 
-         call prefetch_host(host, following, air, height_field, interface_field)
          call set_suspension(settings, rule, ground, layers)
          if (absorbing) call absorb_at_floor(settings, ground, layers, cells)
-         call prefetch_host(host, following, air, temperature_field, humidity_field)
          call prepare_transport(settings, ground, layers, cells)
-         call prefetch_host(host, following, air, eastward_field, diffusivity_field)
          call advance_under_host(settings, substeps, reach, ground, layers, cells, total)
          call return_vapour(air%used, air%levels, edges, cells, total)
 

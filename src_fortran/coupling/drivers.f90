@@ -27,9 +27,10 @@ contains
    end function substep_count
 
    !> The second half of a coupled step; `surface` comes from the survey. The results must be zero on entry.
-   subroutine step_coupled(settings, host, surface, dt, mass, number, profiles, fluxes)
+   subroutine step_coupled(settings, host, span, surface, dt, mass, number, profiles, fluxes)
       type(settings_t), intent(in) :: settings
       type(host_t), intent(in) :: host
+      integer, intent(in) :: span(2)   !< the first and last column to advance
       real(dp), intent(in) :: surface(:, :), dt
       real(dp), intent(inout) :: mass(:, :), number(:, :), profiles(:, :, :), fluxes(:, :)
       type(kernels_t) :: kernels
@@ -38,7 +39,7 @@ contains
       logical :: absorbing
       integer :: column, group
 
-      do column = 1, size(surface, 2)
+      do column = span(1), span(2)
          if (abs(surface(on_wind, column)) > 0) cycle
          fluxes(column, out_visibility) = clear_range
          if (.not. any(mass(:, column) > 0)) cycle
@@ -64,8 +65,10 @@ contains
       subroutine run(chosen)
          type(settings_t), intent(in) :: chosen
 
-         call kernels%coupled(chosen, host, indices(surface(on_wind, :) > 0 .and. (surface(on_source, :) < 1 .eqv. absorbing)), &
-                              absorbing, surface, dt, substep_count(chosen, dt), mass, number, profiles, fluxes)
+         associate (wind => surface(on_wind, span(1):span(2)), source => surface(on_source, span(1):span(2)))
+            call kernels%coupled(chosen, host, span(1) - 1 + indices(wind > 0 .and. (source < 1 .eqv. absorbing)), &
+                                 absorbing, surface, dt, substep_count(chosen, dt), mass, number, profiles, fluxes)
+         end associate
       end subroutine run
    end subroutine step_coupled
 

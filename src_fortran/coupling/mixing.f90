@@ -2,7 +2,7 @@
 module bsk_mixing
    use blowsnow_settings, only: settings_t
    use bsk_precision, only: wp, lanes
-   use bsk_block, only: ground_t, layer_t
+   use bsk_block, only: ground_t, layer_t, largest, smallest
    use bsk_grid, only: conductance_below
    use bsk_profiles, only: level_t
    use bsk_turbulence, only: boundary_layer_taper, eddy_diffusivity
@@ -31,7 +31,7 @@ contains
       do k = 1, size(layers)
          layers(k)%mixing = max(boundary_layer_taper(layers(k)%face, mixed_depth), least_mixing)
       end do
-      if (maxval(levels(1)%diffusivity) < 0) return
+      if (largest(levels(1)%diffusivity) < 0) return
       allocate (ratio(lanes, 0:used + 1))
       ratio(:lanes, 0) = 1
       do j = 1, used
@@ -42,7 +42,7 @@ contains
       found = 1
       first = 0
       do k = 1, size(layers) - 1
-         do while (maxval(levels(first + 1)%edge) < layers(k)%height(1))
+         do while (largest(levels(first + 1)%edge) < layers(k)%height(1))
             first = first + 1
          end do
          barrier = huge(barrier)
@@ -56,7 +56,7 @@ contains
                   barrier(i) = merge(min(barrier(i), 2*ratio(i, j)), barrier(i), &
                                      min(low(i) - layers(k)%height(i), layers(k + 1)%height(i) - low(i)) >= 0)
                end do
-               if (minval(high) > layers(k + 1)%height(1)) exit
+               if (smallest(high) > layers(k + 1)%height(1)) exit
             end associate
          end do
          layers(k)%mixing = merge(max(min(found, barrier), least_mixing), layers(k)%mixing, levels(1)%diffusivity >= 0)
@@ -77,7 +77,7 @@ contains
       resisted = 0
       do k = 1, size(layers) - 1
          below = min(max(max(reach/ground%grid_spacing, 1.0_wp) - (k - 1), 0.0_wp), 1.0_wp)
-         if (maxval(below) <= 0) exit
+         if (largest(below) <= 0) exit
          resisted = resisted + below/conductance_below(settings, ground, layers, k + 1)
          layers(k)%air_mixing = 1/max(1 - below, 1.0e-3_wp)
       end do

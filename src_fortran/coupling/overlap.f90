@@ -1,40 +1,38 @@
-!> The pieces into which a host's layers cut the column's cells, from the ground up.
+!> Where a host's layers end among the column's cells, from the ground up.
 module blowsnow_overlap
    use blowsnow_checks, only: are_layers_sound
+   use blowsnow_dispatch, only: kernels_t, choose_kernels
    use blowsnow_settings, only: settings_t, dp
    use blowsnow_views, only: host_t, height_field, interface_field, locate, most_axes, pressure_field, runs_downward
    use bsk_profiles, only: interface_height
-   use bsk_reading, only: read_levels
    implicit none
    private
-   public :: start_overlap, find_overlap, in_layers
+   public :: start_overlap, find_overlap, in_layers, in_cells
 
    type, public :: overlap_t
-      integer :: pieces                      !< 0 in a column that was not cut
-      integer :: top                         !< the highest layer that has one
+      integer :: top                         !< the highest layer that reaches into the column; 0 if it was not cut
       logical :: downward
-      integer, allocatable :: cell(:), layer(:)
-      real(dp), allocatable :: depth(:)      !< [m]
-      real(dp), allocatable :: share(:)      !< of its cell
-      real(dp), allocatable :: reach(:)      !< of each layer into the column [m]
+      real(dp), allocatable :: ceiling(:)    !< of each layer, within the column; from 0, the floor [m]
+      integer, allocatable :: cell(:)        !< in which that is
       real(dp), allocatable :: air_mass(:)   !< of each layer [kg m-2]
-      real(dp), allocatable :: edges(:), per_depth(:), z(:), p(:), half(:)
+      real(dp), allocatable :: edges(:), per_depth(:), air(:, :)
+      type(kernels_t) :: kernels
    end type overlap_t
 
 contains
 
-   pure subroutine start_overlap(host, edges, overlap)
+   subroutine start_overlap(settings, host, edges, overlap)
+      type(settings_t), intent(in) :: settings
       type(host_t), intent(in) :: host
       real(dp), intent(in) :: edges(0:)   !< of the cells [m]
       type(overlap_t), intent(out) :: overlap
-      integer :: n, most
+      integer :: n
 
       n = int(host%levels)
-      most = n + size(edges)
-      allocate (overlap%cell(most), overlap%layer(most), overlap%depth(most), overlap%share(most))
-      allocate (overlap%reach(n), overlap%air_mass(n), overlap%z(n), overlap%p(n), overlap%half(n + 1))
+      allocate (overlap%ceiling(0:n), overlap%cell(0:n), overlap%air_mass(n), overlap%air(n + 1, interface_field))
       allocate (overlap%edges(0:size(edges) - 1), source=edges)
       allocate (overlap%per_depth(size(edges) - 1), source=1/(edges(1:) - edges(:size(edges) - 2)))
+      overlap%kernels = choose_kernels(settings)
    end subroutine start_overlap
 
    subroutine find_overlap(settings, host, column, wanted, overlap, sound)
@@ -45,50 +43,43 @@ contains
       type(overlap_t), intent(inout) :: overlap
       logical, intent(inout) :: sound   !< made false by bad layers
       integer :: place(most_axes), n
+      logical :: ordered
 
       n = int(host%levels)
       place = locate(host, column)
       overlap%downward = runs_downward(host, place)
-      call read_levels(host%fields(height_field), place, n, overlap%downward, overlap%z)
-      call read_levels(host%fields(pressure_field), place, n, overlap%downward, overlap%p)
-      call read_levels(host%fields(interface_field), place, n + 1, overlap%downward, overlap%half)
-      sound = sound .and. are_layers_sound(n, overlap%z, overlap%p, overlap%half)
-      overlap%pieces = 0
-      if (.not. (wanted .and. sound)) return
-      overlap%air_mass(:) = (overlap%half(:n) - overlap%half(2:))*(1/settings%gravity)
-      call cut(n, settings%levels, overlap%z, overlap%p, overlap%half, overlap%edges, overlap%per_depth, overlap%pieces, &
-               overlap%cell, overlap%layer, overlap%depth, overlap%share, overlap%reach)
-      overlap%top = overlap%layer(overlap%pieces)
+      overlap%top = 0
+      call overlap%kernels%read_layers(host, place, overlap%downward, overlap%air, ordered)
+      associate (z => overlap%air(:, height_field), p => overlap%air(:, pressure_field), half => overlap%air(:, interface_field))
+         sound = sound .and. ordered
+         if (sound) sound = are_layers_sound(n, z, p, half)
+         if (.not. (wanted .and. sound)) return
+         overlap%air_mass(:) = (half(:n) - half(2:))*(1/settings%gravity)
+         call cut(n, settings%levels, z, p, half, overlap%edges, overlap%top, overlap%ceiling, overlap%cell)
+      end associate
    end subroutine find_overlap
 
    !> Layers end at heights found linearly in pressure between the host's levels. The top one has no end.
-   pure subroutine cut(n, cells, z, p, half, edges, per_depth, pieces, cell, layer, depth, share, reach)
+   pure subroutine cut(n, cells, z, p, half, edges, top, ceiling, cell)
       integer, intent(in) :: n, cells
-      real(dp), intent(in) :: z(n), p(n), half(n + 1), edges(0:cells), per_depth(cells)
-      integer, intent(out) :: pieces, cell(n + cells), layer(n + cells)
-      real(dp), intent(out) :: depth(n + cells), share(n + cells), reach(n)
-      real(dp) :: bottom, ceiling, top
-      integer :: j, k
+      real(dp), intent(in) :: z(n), p(n), half(n + 1), edges(0:cells)
+      integer, intent(out) :: top, cell(0:n)
+      real(dp), intent(out) :: ceiling(0:n)
+      integer :: k
 
-      pieces = 0
-      bottom = edges(0)
+      ceiling(0) = edges(0)
+      cell(0) = 1
       k = 1
-      do j = 1, n
-         ceiling = edges(cells)
-         if (j < n) ceiling = min(interface_height(z(j), z(j + 1), p(j), p(j + 1), half(j + 1)), ceiling)
-         reach(j) = ceiling - bottom
-         do while (bottom < ceiling)
-            top = min(ceiling, edges(k))
-            pieces = pieces + 1
-            cell(pieces) = k
-            layer(pieces) = j
-            depth(pieces) = top - bottom
-            share(pieces) = (top - bottom)*per_depth(k)
-            bottom = top
-            if (top >= edges(k)) k = k + 1
+      do top = 1, n - 1
+         ceiling(top) = max(interface_height(z(top), z(top + 1), p(top), p(top + 1), half(top + 1)), ceiling(top - 1))
+         if (ceiling(top) >= edges(cells)) exit
+         do while (edges(k) < ceiling(top))
+            k = k + 1
          end do
-         if (k > cells) return
+         cell(top) = k
       end do
+      ceiling(top) = edges(cells)
+      cell(top) = cells
    end subroutine cut
 
    !> Mass and number in the column's cells, summed into the host's layers up to `top`.
@@ -96,13 +87,42 @@ contains
       type(overlap_t), intent(in) :: overlap
       real(dp), contiguous, intent(in) :: mass(:), number(:)
       real(dp), intent(out) :: sums(2, overlap%top)
-      integer :: i
+      real(dp) :: total(2)
+      integer :: j, k
 
-      sums = 0
-      do i = 1, overlap%pieces
-         associate (k => overlap%cell(i), j => overlap%layer(i))
-            sums(:, j) = sums(:, j) + [mass(k), number(k)]*overlap%share(i)
-         end associate
+      do j = 1, overlap%top
+         total = 0
+         do k = overlap%cell(j - 1), overlap%cell(j)
+            total = total + [mass(k), number(k)]*(shared(overlap, j, k)*overlap%per_depth(k))
+         end do
+         sums(:, j) = total
       end do
    end subroutine in_layers
+
+   !> The other way: each layer gives a cell its own snow `scaled`, and so much more for each metre that they share.
+   pure subroutine in_cells(overlap, mass, number, scaled, per_metre, sums)
+      type(overlap_t), intent(in) :: overlap
+      real(dp), contiguous, intent(in) :: mass(:), number(:)
+      real(dp), intent(in) :: scaled(2, overlap%top), per_metre(2, overlap%top)
+      real(dp), intent(out) :: sums(2, size(mass))
+      real(dp) :: so_far(2)
+      integer :: j, k
+
+      sums(:, 1) = 0
+      do j = 1, overlap%top
+         so_far = sums(:, overlap%cell(j - 1))
+         do k = overlap%cell(j - 1), overlap%cell(j)
+            sums(:, k) = so_far + shared(overlap, j, k)*(scaled(:, j)*([mass(k), number(k)]*overlap%per_depth(k)) + per_metre(:, j))
+            so_far = 0
+         end do
+      end do
+   end subroutine in_cells
+
+   pure function shared(overlap, layer, cell) result(depth)
+      type(overlap_t), intent(in) :: overlap
+      integer, intent(in) :: layer, cell
+      real(dp) :: depth   !< [m]
+
+      depth = min(overlap%ceiling(layer), overlap%edges(cell)) - max(overlap%ceiling(layer - 1), overlap%edges(cell - 1))
+   end function shared
 end module blowsnow_overlap

@@ -4,8 +4,8 @@ module bsk_perturbation
    use blowsnow_settings, only: settings_t, abandoned, single_moment, takes_long_steps
    use bsk_precision, only: wp, lanes
    use bsk_block, only: cell_t, ground_t, layer_t, tally_t, least_number, least_snow
-   use bsk_flux_form, only: face_t
-   use bsk_long_step, only: before_t, pace_t, thirst_t, coast, find_faces, stride_after, take_long_step
+   use bsk_flux_form, only: face_t, find_faces
+   use bsk_long_step, only: before_t, pace_t, thirst_t, coast, stride_after, take_long_step
    use bsk_sublimation, only: resistance, saturation_feedback, sublimated_fraction
    use bsk_substep, only: expose_particles, feed_from_ground, fix_number
    use bsk_turbulence, only: laden_slowing

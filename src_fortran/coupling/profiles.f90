@@ -4,15 +4,15 @@ module bsk_profiles
    use blowsnow_views, only: host_t, diffusivity_field, eastward_field, height_field, humidity_field, interface_field, &
                              is_given, locate, most_axes, northward_field, pressure_field, runs_downward, &
                              temperature_field, value_count
-   use bsk_gathering, only: gather_levels, prefetch_levels
+   use bsk_gathering, only: gather_levels
    use bsk_precision, only: wp, lanes
    use bsk_fast_math, only: logarithm
    use bsk_grid, only: floor_height, lid_height
-   use bsk_saturation, only: ice_saturation, modern_ice
+   use bsk_saturation, only: ice_exponent, magnus, modern_ice
    use bsk_sublimation, only: saturation_feedback
    implicit none
    private
-   public :: gather_host, prefetch_host, levels_needed, interface_height
+   public :: gather_host, levels_needed, interface_height
 
    !> One level, and the layer around it. Level 0 is the column's floor.
    type, public :: level_t
@@ -64,16 +64,16 @@ contains
       integer, intent(in) :: members(lanes)
       real(wp), intent(in) :: skin(lanes)   !< temperature [K]
       type(profiles_t), intent(inout) :: air
-      integer :: places(lanes, most_axes), levels, field, i, n
+      integer :: places(most_axes, lanes), levels, field, i, n
 
       levels = int(host%levels)
       if (.not. allocated(air%raw)) then
          allocate (air%raw(lanes, levels + 1, diffusivity_field), air%levels(0:levels + 1))
          air%used = levels
       end if
-      places = located(host, members)
       do i = 1, lanes
-         air%downward(i) = runs_downward(host, places(i, :))
+         places(:, i) = locate(host, members(i))
+         air%downward(i) = runs_downward(host, places(:, i))
       end do
       n = air%used   ! neighbours mostly need the same
       do
@@ -96,30 +96,6 @@ contains
       air%lowest = real(air%raw(:, 1, height_field), wp)
    end subroutine gather_host
 
-   !> These fields of the block that comes next, on the guess that it is laid out as `air` was.
-   subroutine prefetch_host(host, members, air, first, last)
-      type(host_t), intent(in) :: host
-      integer, intent(in) :: members(lanes), first, last
-      type(profiles_t), intent(in) :: air
-      integer :: places(lanes, most_axes), field
-
-      places = located(host, members)
-      do field = first, last
-         call prefetch_levels(host%fields(field), places, value_count(int(host%levels), field), air%downward, air%used + 1)
-      end do
-      if (first == height_field) call prefetch_levels(host%fields(first), places, int(host%levels), .not. air%downward, 1)
-   end subroutine prefetch_host
-
-   pure function located(host, members) result(places)
-      type(host_t), intent(in) :: host
-      integer, intent(in) :: members(lanes)
-      integer :: places(lanes, most_axes), i
-
-      do i = 1, lanes
-         places(i, :) = locate(host, members(i))
-      end do
-   end function located
-
    pure subroutine derive(settings, extent, used, raw, skin, levels)
       type(settings_t), intent(in) :: settings
       integer, intent(in) :: extent, used
@@ -133,9 +109,12 @@ contains
       cooling = real(settings%latent_heat/settings%heat_capacity, wp)
       levels(0)%edge = 0
       levels(0)%top = 0
+      ! Short loops let the processor overlap the levels.
       do j = 1, used
-         associate (level => levels(j))
-            level%zeta = logarithm(real(raw(:, j, height_field), wp)*(1/floor_height))
+         levels(j)%zeta = logarithm(real(raw(:, j, height_field), wp)*(1/floor_height))
+      end do
+      do j = 1, used
+         associate (level => levels(j), exponent => levels(j)%relative)
             level%pressure = real(max(raw(:, j, pressure_field), 1.0e-6_dp), wp)
             level%temperature = real(raw(:, j, temperature_field), wp)
             level%eastward = real(raw(:, j, eastward_field), wp)
@@ -143,8 +122,16 @@ contains
             level%diffusivity = real(raw(:, j + 1, diffusivity_field), wp)
             level%air_mass = (raw(:, j, interface_field) - raw(:, j + 1, interface_field))*(1/settings%gravity)
             level%top = levels(j - 1)%top + level%air_mass
+            exponent = ice_exponent(modern_ice, level%temperature)
+         end associate
+      end do
+      do j = 1, used
+         levels(j)%relative = magnus(levels(j)%relative, 1/levels(j)%pressure)
+      end do
+      do j = 1, used
+         associate (level => levels(j))
             humidity = real(max(raw(:, j, humidity_field), 0.0_dp), wp)
-            saturation = ice_saturation(modern_ice, level%temperature, 1/level%pressure)
+            saturation = level%relative
             level%relative = humidity/saturation
             ! Saturation is convex in temperature, so its tangent stops a little short.
             level%room = level%air_mass*(max(saturation - humidity, 0.0_wp)*level%temperature**2 &

@@ -2,13 +2,12 @@
 module bsk_reading
    use, intrinsic :: iso_c_binding, only: c_double, c_f_pointer, c_float, c_int64_t, c_intptr_t, c_null_ptr
    use blowsnow_limits, only: limits
-   use blowsnow_processor, only: prefetch
    use blowsnow_settings, only: dp
    use blowsnow_views, only: host_t, view_t, column_start, height_field, interface_field, most_axes, northward_field, &
-                             pressure_field, read_value, temperature_field
+                             pressure_field, read_value, temperature_field, value_count
    implicit none
    private
-   public :: read_air, read_levels
+   public :: read_air, read_layers, read_levels
 
 contains
 
@@ -24,27 +23,48 @@ contains
       integer :: levels, field, k
 
       levels = int(host%levels)
-      do field = 1, northward_field
-         k = levels + merge(1, 0, field == interface_field)
+      call read_layers(host, place, downward, air, sound)
+      do field = temperature_field, northward_field
+         call read_levels(host%fields(field), place, levels, downward, air(:levels, field))
+      end do
+      passed = 0
+      do k = 1, levels
+         !GCC$ unroll 4
+         do field = temperature_field, northward_field
+            passed = passed + tally(air(k, field) >= limits(field)%lowest) + tally(air(k, field) <= limits(field)%highest)
+         end do
+      end do
+      sound = sound .and. passed == 8*levels
+   end subroutine read_air
+
+   !> The first three of those fields, which are all that tracers need, and whether they are in order.
+   subroutine read_layers(host, place, downward, air, ordered)
+      type(host_t), intent(in) :: host
+      integer, intent(in) :: place(most_axes)
+      logical, intent(in) :: downward
+      real(dp), intent(out) :: air(host%levels + 1, interface_field)
+      logical, intent(out) :: ordered
+
+      integer(c_int64_t) :: passed
+      integer :: levels, field, k
+
+      levels = int(host%levels)
+      do field = 1, interface_field
+         k = value_count(levels, field)
          call read_levels(host%fields(field), place, k, downward, air(:k, field))
       end do
-
-      ! Counting needs no branch, and a NaN passes no comparison. Ordered fields need a range at their ends only.
       associate (z => air(:, height_field), p => air(:, pressure_field), half => air(:, interface_field))
+         ! Counting needs no branch, and a NaN passes no comparison. Ordered fields need a range at their ends only.
          z(levels + 1) = nearest(limits(height_field)%highest, 1.0_dp)
          passed = 0
          do k = 1, levels
             passed = passed + tally(z(k) < z(k + 1)) + tally(half(k) > half(k + 1)) &
                      + tally(half(k) >= p(k)) + tally(p(k) >= half(k + 1))
-            !GCC$ unroll 4
-            do field = temperature_field, northward_field
-               passed = passed + tally(air(k, field) >= limits(field)%lowest) + tally(air(k, field) <= limits(field)%highest)
-            end do
          end do
-         sound = passed == 12*levels .and. z(1) >= limits(height_field)%lowest &
-                 .and. half(1) <= limits(interface_field)%highest .and. half(levels + 1) >= limits(interface_field)%lowest
+         ordered = passed == 4*levels .and. z(1) >= limits(height_field)%lowest &
+                   .and. half(1) <= limits(interface_field)%highest .and. half(levels + 1) >= limits(interface_field)%lowest
       end associate
-   end subroutine read_air
+   end subroutine read_layers
 
    elemental function tally(holds) result(count)
       logical, intent(in) :: holds
@@ -63,7 +83,6 @@ contains
 
       real(c_double), pointer, contiguous :: wide(:)
       real(c_float), pointer, contiguous :: narrow(:)
-      integer, parameter :: ahead = 4   ! columns are mostly read in turn
       integer(c_intptr_t) :: address, stride, span, first
 
       if (view%level_stride == 0) then
@@ -72,9 +91,6 @@ contains
       end if
       address = column_start(view, place)
       stride = int(view%level_stride, c_intptr_t)
-      if (stride == view%bytes .and. levels > 16) then
-         call prefetch(1, [address + int(ahead*view%strides(1), c_intptr_t)], levels*int(stride))
-      end if
       if (downward) then
          address = address + (levels - 1)*stride
          stride = -stride

@@ -3,13 +3,17 @@
 module bsk_remap
    use blowsnow_settings, only: dp
    use bsk_precision, only: wp, lanes
-   use bsk_block, only: cell_t, ground_t, layer_t
+   use bsk_block, only: cell_t, ground_t, layer_t, largest, smallest
    use bsk_grid, only: floor_height
    use bsk_profiles, only: level_t, profiles_t
-   use bsk_saturation, only: air_density, ice_saturation, modern_ice
+   use bsk_saturation, only: air_density, ice_exponent, magnus, modern_ice
    implicit none
    private
    public :: interpolate_host, end_with_host, fold_snow, sum_in_layers
+
+   type :: weather_t
+      real(wp), dimension(lanes) :: temperature, relative, pressure, eastward, northward
+   end type weather_t
 
 contains
 
@@ -23,61 +27,82 @@ contains
       type(ground_t), intent(inout) :: ground
       type(layer_t), contiguous, intent(inout) :: layers(:)
       type(cell_t), contiguous, intent(inout) :: cells(:)
-      real(wp), dimension(lanes) :: temperature, relative, pressure, eastward, northward, speed
-      real(wp) :: here, share
-      integer :: first, i, j, k
+      type(weather_t) :: found(size(cells))
+      real(wp), dimension(lanes) :: speed, gradient, logged
+      integer :: k
 
       speed = max(sqrt(levels(1)%eastward**2 + levels(1)%northward**2), 1.0e-15_wp)
       ground%eastward = levels(1)%eastward/speed
       ground%northward = levels(1)%northward/speed
-      temperature = 0
-      relative = 0
-      pressure = 0
-      eastward = 0
-      northward = 0
-      first = 0
+      call interpolate_in_zeta(used, levels, size(cells), ground%grid_spacing(1), found)
+      gradient = (levels(1)%pressure - levels(0)%pressure)/lowest
       do k = 1, size(cells)
-         here = (k - 1)*ground%grid_spacing(1)
-         do while (maxval(levels(first + 1)%zeta) <= here)
-            first = first + 1
-         end do
-         do j = first, used
-            associate (a => levels(j), b => levels(j + 1))
-               !$omp simd private(share)
-               do i = 1, lanes
-                  share = (here - a%zeta(i))/max(b%zeta(i) - a%zeta(i), 1.0e-6_wp)
-                  temperature(i) = between(share, a%temperature(i), b%temperature(i), temperature(i))
-                  relative(i) = between(share, a%relative(i), b%relative(i), relative(i))
-                  pressure(i) = between(share, a%pressure(i), b%pressure(i), pressure(i))
-                  eastward(i) = between(share, a%eastward(i), b%eastward(i), eastward(i))
-                  northward(i) = between(share, a%northward(i), b%northward(i), northward(i))
-               end do
-               if (minval(b%zeta) > here) exit
-            end associate
-         end do
          associate (cell => cells(k), layer => layers(k))
-            cell%own_wind = merge(1.0_wp, 0.0_wp, here < levels(1)%zeta)
-            pressure = merge(levels(0)%pressure + layer%height/lowest*(levels(1)%pressure - levels(0)%pressure), &
-                             pressure, cell%own_wind > 0)
-            layer%eastward_wind = merge(ground%eastward, eastward, cell%own_wind > 0)
-            layer%northward_wind = merge(ground%northward, northward, cell%own_wind > 0)
-            layer%density = air_density(temperature, pressure)
+            logged = levels(1)%zeta - (k - 1)*ground%grid_spacing(1)
+            cell%own_wind = merge(1.0_wp, 0.0_wp, logged > 0)
+            layer%eastward_wind = either(ground%eastward, found(k)%eastward, logged > 0)
+            layer%northward_wind = either(ground%northward, found(k)%northward, logged > 0)
+            found(k)%pressure = either(levels(0)%pressure + layer%height*gradient, found(k)%pressure, logged > 0)
+            layer%density = air_density(found(k)%temperature, found(k)%pressure)
             cell%air_mass = layer%density*layer%depth
-            cell%temperature = temperature
-            cell%inverse_pressure = 1/pressure
-            cell%saturation = ice_saturation(modern_ice, temperature, cell%inverse_pressure)
-            cell%humidity = (relative*cell%saturation)
+            cell%temperature = found(k)%temperature
+            cell%inverse_pressure = 1/found(k)%pressure
+            cell%saturation = ice_exponent(modern_ice, cell%temperature)
          end associate
       end do
+      do k = 1, size(cells)
+         cells(k)%saturation = magnus(cells(k)%saturation, cells(k)%inverse_pressure)
+         cells(k)%humidity = (found(k)%relative*cells(k)%saturation)
+      end do
    end subroutine interpolate_host
+
+   !> Each pair of levels in turn overwrites the cells above its lower one.
+   pure subroutine interpolate_in_zeta(used, levels, top, spacing, found)
+      integer, intent(in) :: used, top
+      type(level_t), intent(in) :: levels(0:used + 1)
+      real(wp), intent(in) :: spacing
+      type(weather_t), intent(out) :: found(top)
+      real(wp), parameter :: margin = 1.0e-3_wp   ! of a cell, for rounding
+      real(wp) :: per_zeta(lanes), share(lanes)
+      integer :: j, k, first, last, written
+
+      written = 0
+      do j = 0, used
+         associate (a => levels(j), b => levels(j + 1))
+            first = 2 + int(min(max(smallest(a%zeta)*(1/spacing) - margin, 0.0_wp), real(top, wp)))
+            if (smallest(a%zeta) <= margin*spacing) first = 1
+            last = 1 + int(min(max(largest(b%zeta)*(1/spacing) + margin, 0.0_wp), real(top - 1, wp)))
+            per_zeta = 1/max(b%zeta - a%zeta, 1.0e-6_wp)
+            do k = first, last
+               if (k > written) found(k) = weather_t(0, 0, 0, 0, 0)
+               share = ((k - 1)*spacing - a%zeta)*per_zeta
+               found(k)%temperature = between(share, a%temperature, b%temperature, found(k)%temperature)
+               found(k)%relative = between(share, a%relative, b%relative, found(k)%relative)
+               found(k)%pressure = between(share, a%pressure, b%pressure, found(k)%pressure)
+               found(k)%eastward = between(share, a%eastward, b%eastward, found(k)%eastward)
+               found(k)%northward = between(share, a%northward, b%northward, found(k)%northward)
+               written = max(written, k)
+            end do
+         end associate
+      end do
+   end subroutine interpolate_in_zeta
 
    !> `so_far` is kept in a lane whose height is below this pair of levels.
    elemental function between(share, below, above, so_far) result(value)
       real(wp), intent(in) :: share, below, above, so_far
       real(wp) :: value
 
-      value = merge(below + share*(above - below), so_far, share >= 0)
+      value = either(below + share*(above - below), so_far, share >= 0)
    end function between
+
+   !> `merge` with both values read first. GCC would read only the one chosen, by slow masked loads.
+   elemental function either(if_so, if_not, so) result(chosen)
+      real(wp), value, intent(in) :: if_so, if_not
+      logical, value, intent(in) :: so
+      real(wp) :: chosen
+
+      chosen = merge(if_so, if_not, so)
+   end function either
 
    !> The column ends where the host does: its last cell takes the air that is left, and the face above it closes.
    pure subroutine end_with_host(air, layers, cells, inside, edges)
@@ -126,22 +151,25 @@ contains
       real(dp), intent(in) :: edges(lanes, 0:top)
       real(wp), intent(in) :: per_air(lanes, top, fields)   !< [kg-1]
       real(dp), intent(out) :: sums(lanes, used, fields)    !< [m-2]
-      real(dp) :: overlap(lanes)
+      real(dp) :: total(lanes)
+      real(wp) :: beyond(lanes)
       integer :: first, field, j, k
 
-      sums = 0
-      first = 1
-      do j = 1, used
-         do k = first, top
-            overlap = max(min(edges(:, k), levels(j)%top) - max(edges(:, k - 1), levels(j - 1)%top), 0.0_dp)
-            do field = 1, fields
-               sums(:, j, field) = sums(:, j, field) + overlap*per_air(:, k, field)
+      do field = 1, fields
+         first = 1
+         do j = 1, used
+            total = 0
+            do k = first, top
+               total = total + per_air(:, k, field) &
+                       *max(min(edges(:, k), levels(j)%top) - max(edges(:, k - 1), levels(j - 1)%top), 0.0_dp)
+               beyond = real(edges(:, k) - levels(j)%top, wp)
+               if (largest(beyond) <= 0) then
+                  first = k + 1
+               else if (smallest(beyond) >= 0) then
+                  exit
+               end if
             end do
-            if (maxval(edges(:, k) - levels(j)%top) <= 0) then
-               first = k + 1
-            else if (minval(edges(:, k) - levels(j)%top) >= 0) then
-               exit
-            end if
+            sums(:, j, field) = total
          end do
       end do
    end subroutine sum_in_layers

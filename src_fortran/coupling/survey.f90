@@ -25,20 +25,21 @@ module blowsnow_survey
 
 contains
 
-   subroutine survey_columns(settings, host, mass, surface, fault)
+   subroutine survey_columns(settings, host, span, mass, surface, fault)
       type(settings_t), intent(in) :: settings
       type(host_t), intent(in) :: host
+      integer, intent(in) :: span(2)       !< the first and last column to survey
       real(dp), intent(in) :: mass(:, :)   !< airborne (level, column) [kg m-2]
-      real(dp), contiguous, intent(out) :: surface(:, :)   !< see `blowsnow_outputs`
+      real(dp), contiguous, intent(inout) :: surface(:, :)   !< see `blowsnow_outputs`
       type(fault_t), intent(out) :: fault  !< of the first bad column, its level in the host's own order
 
       type(kernels_t) :: kernels
       integer :: first
 
       kernels = choose_kernels(settings)
-      !$omp parallel do schedule(dynamic) num_threads(team_size(settings, size(surface, 2)/batch))
-      do first = 1, size(surface, 2), batch
-         call survey_batch(first, min(first + batch - 1, size(surface, 2)))
+      !$omp parallel do schedule(dynamic) num_threads(team_size(settings, (span(2) - span(1) + 1)/batch))
+      do first = span(1), span(2), batch
+         call survey_batch(first, min(first + batch - 1, span(2)))
       end do
       !$omp end parallel do
 
@@ -116,7 +117,7 @@ contains
             end if
          end if
       end if
-      call judge_surface(settings, given, is_given(host%fields(skin_field)), air(1, temperature_field), sum(mass), surface)
+      call judge_surface(settings, given, is_given(host%fields(skin_field)), air(1, temperature_field), mass, surface)
    end subroutine survey_column
 
    pure subroutine judge_surface(settings, given, has_skin, temperature, aloft, surface)
@@ -124,7 +125,7 @@ contains
       real(dp), intent(in) :: given(snow_field:field_count)
       logical, intent(in) :: has_skin
       real(dp), intent(in) :: temperature   !< of the lowest level [K]
-      real(dp), intent(in) :: aloft         !< [kg m-2]
+      real(dp), intent(in) :: aloft(:)      !< [kg m-2]
       real(dp), intent(out) :: surface(:)
       !> Hosts hold melting snow at the freezing point, which single precision puts a hair below it.
       real(dp), parameter :: thawing = freezing_point - 1.0e-4_dp
@@ -141,6 +142,7 @@ contains
       surface(on_water) = given(water_field)
       surface(on_mixed_depth) = max(given(mixed_depth_field), 1.0_dp)
       ! Snow in the air keeps an event going; otherwise a cell blown bare would switch on and off at every step.
-      if (surface(on_supply) + aloft <= merge(negligible_snow, remainder_aloft, lifts)) surface(on_wind) = 0
+      if (surface(on_supply) > remainder_aloft) return
+      if (surface(on_supply) + sum(aloft) <= merge(negligible_snow, remainder_aloft, lifts)) surface(on_wind) = 0
    end subroutine judge_surface
 end module blowsnow_survey

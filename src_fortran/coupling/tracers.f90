@@ -3,7 +3,7 @@ module blowsnow_tracers
    use blowsnow_processor, only: team_size
    use blowsnow_settings, only: settings_t, dp
    use blowsnow_views, only: host_t
-   use blowsnow_overlap, only: overlap_t, find_overlap, in_layers, start_overlap
+   use blowsnow_overlap, only: overlap_t, find_overlap, in_cells, in_layers, start_overlap
    use bsk_block, only: ground_t, layer_t, least_number, least_snow
    use bsk_grid, only: floor_height, lay_grid
    implicit none
@@ -11,7 +11,6 @@ module blowsnow_tracers
    public :: column_levels, export_tracers, import_tracers, repair_snow
 
    integer, parameter :: batch = 512
-
 
 contains
 
@@ -58,10 +57,10 @@ contains
          real(dp) :: amounts(2, host%levels), per_air
          integer :: column, j, own
 
-         call start_overlap(host, edges, overlap)
+         call start_overlap(settings, host, edges, overlap)
          do column = from, to
             call find_overlap(settings, host, column, any(state(:, column, 1) > 0), overlap, good)
-            if (overlap%pieces == 0) cycle
+            if (overlap%top == 0) cycle
             call in_layers(overlap, state(:, column, 1), state(:, column, 2), amounts)
             do j = 1, overlap%top
                own = merge(size(tracers, 1) + 1 - j, j, overlap%downward)
@@ -101,15 +100,15 @@ contains
          type(overlap_t) :: overlap
          real(dp) :: new(host%levels, 2), old(2, host%levels), scaled(2, host%levels), even(2, host%levels)
          real(dp) :: cells(2, settings%levels)
-         integer :: column, i, j, k, n
+         integer :: column, j, n
 
-         call start_overlap(host, edges, overlap)
+         call start_overlap(settings, host, edges, overlap)
          n = size(snow, 1)
          do column = from, to
             deficit(column) = 0
-            renewed(:, column, :) = 0
             call find_overlap(settings, host, column, any(abs(snow(:, column)) > 0), overlap, good)
-            if (overlap%pieces == 0) cycle
+            if (overlap%top == 0) renewed(:, column, :) = 0
+            if (overlap%top == 0) cycle
             if (overlap%downward) then
                new(:, 1) = overlap%air_mass*snow(n:1:-1, column)
                new(:, 2) = overlap%air_mass*number(n:1:-1, column)
@@ -119,27 +118,25 @@ contains
             end if
             call repair_snow(new(:, 1), new(:, 2), deficit(column))
             call in_layers(overlap, state(:, column, 1), state(:, column, 2), old)
-            do j = overlap%layer(1), overlap%top
+            do j = 1, overlap%top
                if (old(1, j) > max(1.0e-3_dp*new(j, 1), 1.0e-200_dp) .and. old(2, j) > 1.0e-200_dp) then
                   scaled(:, j) = new(j, :)/old(:, j)
                   even(:, j) = 0
                else
                   scaled(:, j) = 0
-                  even(:, j) = new(j, :)/max(overlap%reach(j), 1.0e-200_dp)
+                  even(:, j) = new(j, :)/max(overlap%ceiling(j) - overlap%ceiling(j - 1), 1.0e-200_dp)
                end if
             end do
-            cells = 0
-            do i = 1, overlap%pieces
-               k = overlap%cell(i)
-               j = overlap%layer(i)
-               cells(:, k) = cells(:, k) + (scaled(:, j)*([state(k, column, 1), state(k, column, 2)]*overlap%share(i)) &
-                                            + even(:, j)*overlap%depth(i))
+            call in_cells(overlap, state(:, column, 1), state(:, column, 2), scaled, even, cells)
+            do j = 1, overlap%top   ! those below the floor
+               if (overlap%ceiling(j) > overlap%ceiling(j - 1)) cycle
+               cells(:, overlap%cell(j)) = cells(:, overlap%cell(j)) + new(j, :)
             end do
-            do i = 1, 2
-               cells(i, 1) = cells(i, 1) + sum(new(:overlap%layer(1) - 1, i))
-               cells(i, settings%levels) = cells(i, settings%levels) + sum(new(overlap%top + 1:, i))
-               renewed(:, column, i) = cells(i, :)
+            do j = overlap%top + 1, n
+               if (new(j, 1) > 0) cells(:, settings%levels) = cells(:, settings%levels) + new(j, :)
             end do
+            renewed(:, column, 1) = cells(1, :)
+            renewed(:, column, 2) = cells(2, :)
          end do
       end subroutine import_batch
    end subroutine import_tracers

@@ -12,7 +12,7 @@ module blowsnow_march
    use bsk_particles, only: settling_time
    use bsk_prepare, only: prepare_transport
    use bsk_spectral, only: bin_t, factorise_bins, mix_bins, prepare_bins, shrink, sum_bins
-   use bsk_spectrum, only: radius_rule_t, fill_fall_speeds, most_nodes, radius_rule, steady_shares
+   use bsk_spectrum, only: radius_rule_t, speeds_t, fill_fall_speeds, radius_rule, steady_shares
    use bsk_standalone, only: store_profiles
    use bsk_start, only: start_column
    use bsk_sublimation, only: resistance, saturation_feedback, sublimated_fraction
@@ -121,7 +121,8 @@ contains
       real(wp), intent(in) :: uniform(lanes)   !< or 0 [m s-1]
       real(wp), intent(out) :: dwell(:, :)     !< (lane, level) [s m-1]
 
-      real(wp) :: falls(lanes, most_nodes), share(lanes), unused(lanes), wind(lanes)
+      type(speeds_t) :: falls
+      real(wp) :: share(lanes), unused(lanes), wind(lanes)
       integer :: k
 
       call fill_fall_speeds(settings, rule, layers(1)%density, falls)

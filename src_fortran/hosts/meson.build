@@ -13,7 +13,7 @@ foreach source : [
 endforeach
 # The second prefix is no longer than the first, so that no line passes the standard's 132 characters.
 foreach precision, prefix : {'double': 'bsk_', 'single': 'bss_'}
-  foreach source : [f'base/precision_@precision@.f90'] + kernel_sources
+  foreach source : [f'base/precision_@precision@.f90', unfused_source] + kernel_sources
     whole += fs.read('..' / source).replace('bsk_', prefix) + '\n'
   endforeach
 endforeach

@@ -1,11 +1,11 @@
 !> `base/processor.f90` in standard Fortran alone: one instruction set, and the host's own floating-point mode.
 module blowsnow_processor
-   use, intrinsic :: iso_c_binding, only: c_int, c_intptr_t
+   use, intrinsic :: iso_c_binding, only: c_int
 !$ use omp_lib, only: omp_get_max_threads
    use blowsnow_settings, only: settings_t, portable
    implicit none
    private
-   public :: widest_instruction_set, enter_kernel, leave_kernel, prefetch, team_size
+   public :: widest_instruction_set, enter_kernel, leave_kernel, team_size
 
 contains
 
@@ -26,13 +26,6 @@ contains
 
       if (callers_mode /= 0) return
    end subroutine leave_kernel
-
-   subroutine prefetch(pieces, addresses, bytes)
-      integer(c_int), intent(in) :: pieces, bytes
-      integer(c_intptr_t), intent(in) :: addresses(pieces)
-
-      if (size(addresses) == bytes) return
-   end subroutine prefetch
 
    function team_size(settings, pieces) result(threads)
       type(settings_t), intent(in) :: settings

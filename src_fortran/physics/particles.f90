@@ -21,7 +21,7 @@ contains
       real(wp), parameter :: viscous = 12*air_viscosity
       real(wp) :: weight
 
-      weight = 20.6336_wp*gravity*ice_density/density*radius**2
+      weight = (20.6336_wp*gravity*ice_density/density)*radius**2
       speed = weight/(3.8688_wp*(sqrt(viscous**2 + weight*radius) + viscous))
    end function fall_speed
 
@@ -84,6 +84,6 @@ contains
       real(wp), intent(in) :: friction    !< times the particles' diffusivity ratio [m s-1]
       real(wp) :: time                    !< per metre [s m-1]
 
-      time = logarithm((height + roughness)/(base + roughness))/(von_karman*friction)
+      time = logarithm((height + roughness)*(1/(base + roughness)))*(1/(von_karman*friction))
    end function settling_time
 end module bsk_particles

@@ -110,7 +110,7 @@ def test_every_numerics_reads_the_options_that_lift_more_snow(numerics, option):
     ("which", "exact", "x", "double", "single"),
     [
         (1, np.exp, np.linspace(-55, 55, 20001), 2e-10, 5e-6),
-        (2, np.exp, np.linspace(-55, 55, 20001), 1e-5, 2e-5),
+        (2, lambda x: 0.5**x, np.linspace(-60, 88, 20001), 3e-7, 3e-7),
         (3, np.log, np.geomspace(1e-30, 1e30, 20000), 1e-14, 5e-7),
         (4, lambda x: x ** (-1 / 6), np.geomspace(1e-36, 1e36, 20001), 3e-10, 2e-6),
         (5, lambda x: (1 + x) ** -0.5, np.linspace(0, 0.5, 2001), 3e-7, 1e-6),

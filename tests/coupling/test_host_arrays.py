@@ -193,3 +193,25 @@ def test_columns_with_ever_more_levels_below_the_lid_each_use_their_own():
     together = two_steps(air, threads=1)
     for at, column in enumerate(columns):
         assert_same(two_steps(column), together, lambda values, at=at: values[at])
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_bad_value_in_the_last_of_many_columns_leaves_the_state_as_it_was(threads):
+    air, coupler = varied(3000), bs.Coupler(options=bs.Options(threads=threads))
+    coupler.step(air, dt=10)
+    before = coupler.get_state()
+    with pytest.raises(bs.InputError, match=r"^temperature\[2999, 2\] is nan"):
+        coupler.step(replace(air, temperature=put((2999, 2), np.nan)(air.temperature)), dt=10)
+    assert before.mass.any()
+    assert_same(coupler.get_state(), before)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_scattered_windy_columns_are_all_run_and_calm_ones_are_not(threads):
+    wind = np.full(3000, 2.0)
+    windy = [0, 127, 128, *range(1000, 1700), 2048, 2999]
+    wind[windy] = 15
+    result = two_steps(atmosphere(wind), threads=threads)
+    assert np.flatnonzero(result.sublimation_rate).tolist() == windy
+    assert np.flatnonzero(result.humidity_tendency.any(axis=-1)).tolist() == windy
+    assert set(result.sublimation_rate[windy]) == {float(two_steps(atmosphere(15)).sublimation_rate)}

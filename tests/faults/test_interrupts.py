@@ -11,7 +11,7 @@ import pytest
 import blowsnow_coupler as bs
 from atmospheres import assert_same, varied
 from blowsnow_coupler.core import stopping
-from blowsnow_coupler.coupling import coupler, load_sharing
+from blowsnow_coupler.coupling import load_sharing
 
 PRELUDE = """
 import os, signal, sys, threading
@@ -63,7 +63,7 @@ def test_a_call_on_its_own_thread_gives_the_same_bits(monkeypatch):
         return column, bs.Coupler().step(varied(40), dt=120)
 
     direct = both()
-    for module in (stopping, coupler, load_sharing):
+    for module in (stopping, load_sharing):
         monkeypatch.setattr(module, "BRIEF", 0)
     for one, other in zip(direct, both(), strict=True):
         assert_same(one, other)
