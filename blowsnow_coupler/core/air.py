@@ -20,8 +20,12 @@ def saturation_humidity(temperature: ArrayLike, pressure: ArrayLike, *, over: st
     kelvin, pascal = checked("temperature", temperature, gaps=True), as_floats("pressure", pressure, "Pa", gaps=True)
     common_shape({"temperature": kelvin.shape, "pressure": pascal.shape})
     kelvin, pascal = np.broadcast_arrays(kelvin, pascal.astype(np.float64, copy=False))
-    humidity = np.full(kelvin.shape, np.nan)
+    if not kelvin.size:
+        return np.zeros(kelvin.shape)
     known = np.isfinite(kelvin)
+    if known.all():
+        return kernels.saturation(kelvin.ravel(), pascal.ravel(), over == "ice").reshape(kelvin.shape)
+    humidity = np.full(kelvin.shape, np.nan)
     if known.any():
         humidity[known] = kernels.saturation(kelvin[known], pascal[known], over == "ice")
     return humidity

@@ -19,5 +19,5 @@ class dynamics:
     ) -> _Floats: ...
     @staticmethod
     def mix(
-        threads: int, field: _Floats, exchange: _Floats, mass: _Floats, skin: _Floats, most: _Floats
+        threads: int, fields: _Floats, exchange: _Floats, mass: _Floats, skin: _Floats, most: _Floats
     ) -> _Floats: ...

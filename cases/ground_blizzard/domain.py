@@ -1,4 +1,7 @@
-"""The grid, and this rank's strip of it. Arrays are [row, column, level]; rows run north."""
+"""The grid, and this rank's strip of it. Rows run north.
+
+The dynamics' arrays are [row, ..., column], which keeps a row's low levels together. Others are [row, column, level].
+"""
 
 from typing import TYPE_CHECKING
 
@@ -13,7 +16,12 @@ if TYPE_CHECKING:
     from mpi4py.MPI import Intracomm
 
 HALO = 2
-INSIDE = np.s_[HALO:-HALO, HALO:-HALO]
+INSIDE = np.s_[HALO:-HALO, ..., HALO:-HALO]
+
+
+def by_column(field: Floats) -> Floats:
+    """The inside of a haloed [row, level, column], as a view with the levels last."""
+    return field[INSIDE].swapaxes(1, 2)
 
 
 class Domain:
@@ -40,16 +48,17 @@ class Domain:
         self.on_edge = (rank == 0, rank == ranks - 1)
         """Whether the strip reaches the southern and the northern boundary."""
 
-    def haloed(self, *levels: int) -> Floats:
-        """Zeros for the strip and its halo."""
-        return np.zeros((*self.east.shape, *levels))
+    def haloed(self, *between: int) -> Floats:
+        """Zeros for the strip and its halo, [row, *between, column]."""
+        rows, columns = self.east.shape
+        return np.zeros((rows, *between, columns))
 
     def exchange(self, field: Floats) -> None:
         """Fill the halo from the neighbouring strips, and beyond the domain with the values at its edge.
 
         What flows in has then crossed the same ground as the edge, and comes with its moisture and its snow.
         """
-        field[:, :HALO], field[:, -HALO:] = field[:, HALO, None], field[:, -HALO - 1, None]
+        field[..., :HALO], field[..., -HALO:] = field[..., HALO, None], field[..., -HALO - 1, None]
         field[:HALO], field[-HALO:] = field[HALO], field[-HALO - 1]
         if self.comm is None:
             return

@@ -9,7 +9,7 @@ import numpy as np
 import blowsnow_coupler as bs
 from blowsnow_coupler.hosts.kit import FREEZING_POINT, Floats
 
-from .domain import INSIDE, Domain
+from .domain import INSIDE, Domain, by_column
 from .settings import Settings
 from .weather import Column, Flow, Weather
 
@@ -28,17 +28,26 @@ class Host:
     def __init__(self, settings: Settings, domain: Domain, column: Column) -> None:
         self.settings, self.domain, self.column = settings, domain, column
         self.dt: float = settings.time.step_s
-        levels = column.height.size
-        # Each field has a twin to advect into.
-        self.theta, self._next_theta = (domain.haloed(levels) + column.theta for _ in range(2))
-        self.humidity, self._next_humidity = (domain.haloed(levels) + column.humidity for _ in range(2))
+        # Heat and vapour travel as a pair, which has a twin to advect into.
+        self._air, self._next_air = (domain.haloed(2, column.height.size) for _ in range(2))
+        self.theta[...], self.humidity[...] = column.theta, column.humidity
         self.maps = {name: np.zeros(domain.shape) for name in ("outflow", "sensible_heat", "surface_sublimation")}
         self.maps["snowpack"] = np.full(domain.shape, settings.surface.snow_mm)
         self.maps["skin_temperature"] = np.full(domain.shape, column.theta[0])
 
+    @property
+    def theta(self) -> Floats:
+        """Potential temperature, as a view [K]."""
+        return by_column(self._air[:, 0])
+
+    @property
+    def humidity(self) -> Floats:
+        """Specific humidity, as a view [kg kg-1]."""
+        return by_column(self._air[:, 1])
+
     def arrays(self) -> dict[str, Floats]:
         """All that a checkpoint must hold, as views."""
-        return {"theta": self.theta[INSIDE], "humidity": self.humidity[INSIDE], **self.maps}
+        return {"theta": self.theta, "humidity": self.humidity, **self.maps}
 
     def restore(self, arrays: dict[str, Floats]) -> None:
         """Continue from `arrays`."""
@@ -47,13 +56,13 @@ class Host:
 
     def water(self) -> Floats:
         """Vapour, snowpack and what has left the domain [kg m-2]."""
-        vapour: Floats = (self.humidity[INSIDE] * self.column.mass).sum(axis=-1)
+        vapour: Floats = (self.humidity * self.column.mass).sum(axis=-1)
         vapour += self.maps["snowpack"] + self.maps["outflow"]
         return vapour
 
     def temperature(self, levels: int | None = None) -> Floats:
         """Of the lowest levels [K]."""
-        kelvin: Floats = self.theta[INSIDE][..., :levels] * self.column.exner[:levels]
+        kelvin: Floats = self.theta[..., :levels] * self.column.exner[:levels]
         return kelvin
 
     def set_weather(self, flow: Flow) -> None:
@@ -65,28 +74,26 @@ class Host:
 
     def step(self) -> None:
         """Advect, then mix."""
-        self._advect(self.theta, self._next_theta, self.flow.courant)
-        self.maps["outflow"] += self._advect(self.humidity, self._next_humidity, self.flow.courant)
-        self.theta, self._next_theta = self._next_theta, self.theta
-        self.humidity, self._next_humidity = self._next_humidity, self.humidity
+        self.maps["outflow"] += self._advect(self._air, self._next_air, self.flow.courant)
+        self._air, self._next_air = self._next_air, self._air
         self._mix()
 
     def radiate_and_precipitate(self, interval: float) -> None:
         """The slow physics: the troposphere cools, and vapour above ice saturation falls out as diamond dust."""
         air, options, column, low = self.settings.air, self.settings.options, self.column, self.column.low
         cooling = air.radiative_cooling_k_day * interval / 86_400 * (column.height < air.tropopause_m)
-        self.theta[INSIDE] -= cooling / column.exner
-        temperature, humidity = self.temperature(low), self.humidity[INSIDE][..., :low]
+        self.theta[...] -= cooling / column.exner
+        temperature, humidity = self.temperature(low), self.humidity[..., :low]
         saturation = bs.saturation_humidity(temperature, self.pressure)
         warming = options.latent_heat / options.heat_capacity
         excess = np.maximum(humidity - saturation, 0) / (1 + warming * self._slope(saturation, temperature))
         humidity -= excess
-        self.theta[INSIDE][..., :low] += warming * excess / column.exner[:low]
+        self.theta[..., :low] += warming * excess / column.exner[:low]
         self.maps["snowpack"] += (excess * column.mass[:low]).sum(axis=-1)
 
     def _advect(self, old: Floats, new: Floats, courant: list[Floats], *, open_top: bool = True) -> Floats:
-        """Advect `old` into `new`, and return what each column lost through the domain's boundaries."""
-        domain, (east, north, up), mass = self.domain, courant, self.column.mass[: old.shape[-1]]
+        """Advect the pair `old` into `new`, and return the water that each column lost over the boundaries."""
+        domain, (east, north, up), mass = self.domain, courant, self.column.mass[: old.shape[-2]]
         domain.exchange(old)
         top, sides, ends = dynamics.advect(domain.threads, open_top, old.T, new.T, east.T, north.T, up.T, mass).T
         for row, is_boundary in zip((0, -1), domain.on_edge, strict=True):
@@ -97,8 +104,8 @@ class Host:
     def _mix(self) -> None:
         """Balance the surface's energy, linearised about its last temperature, then mix heat and vapour."""
         settings, options, maps, flow = self.settings, self.settings.options, self.maps, self.flow
-        skin, conductance = maps["skin_temperature"], flow.exchange[..., 0] / self.dt
-        theta, humidity = self.theta[INSIDE][..., 0], self.humidity[INSIDE][..., 0]
+        skin, conductance = maps["skin_temperature"], flow.exchange[:, 0] / self.dt
+        theta, humidity = self.theta[..., 0], self.humidity[..., 0]
         saturation = bs.saturation_humidity(skin, flow.sea_level_pressure)
         slope = self._slope(saturation, skin)
         ground = settings.surface.ground_conductance
@@ -111,12 +118,10 @@ class Host:
         change = np.minimum(gain / (4 * _STEFAN_BOLTZMANN * skin * skin**2 + ground + turbulent), FREEZING_POINT - skin)
         skin += change
 
-        def mix(field: Floats, at_surface: Floats, most: Floats) -> Floats:
-            mass = self.column.mass
-            return dynamics.mix(self.domain.threads, field.T, flow.exchange.T, mass, at_surface.T, most.T).T
-
-        maps["sensible_heat"] += options.heat_capacity * mix(self.theta, skin, np.full_like(skin, np.inf))
-        sublimated = mix(self.humidity, saturation + slope * change, np.maximum(maps["snowpack"], 0))
+        at_surface, most = np.stack([skin, saturation + slope * change]), np.maximum(maps["snowpack"], 0)
+        arrays = self._air, flow.exchange, self.column.mass, at_surface, most
+        heat, sublimated = dynamics.mix(self.domain.threads, *(each.T for each in arrays)).T
+        maps["sensible_heat"] += options.heat_capacity * heat
         maps["surface_sublimation"] += sublimated
         maps["snowpack"] -= sublimated
 
@@ -134,7 +139,7 @@ class CoupledHost(Host):
         self.coupler = bs.Coupler(options=settings.options, comm=domain.comm)
         empty = np.zeros((*domain.shape, settings.options.levels))
         self.coupler.set_state(bs.SnowState(mass=empty, number=empty))
-        self._tracer, self._snow, self._number = (domain.haloed(column.low) for _ in range(3))
+        self._snow, self._next_snow = (domain.haloed(2, column.low) for _ in range(2))
         totals = ("sublimation", "erosion", "open_water_loss", "eastward_transport", "northward_transport", "transport")
         self.maps |= {name: np.zeros(domain.shape) for name in totals}
 
@@ -161,7 +166,7 @@ class CoupledHost(Host):
             pressure=self.pressure,
             interface_pressure=self.interface_pressure,
             temperature=self.temperature(low),
-            specific_humidity=self.humidity[INSIDE][..., :low],
+            specific_humidity=self.humidity[..., :low],
             eastward_wind=flow.eastward,
             northward_wind=flow.northward,
             eddy_diffusivity=flow.diffusivity,
@@ -176,8 +181,8 @@ class CoupledHost(Host):
         )
         out = self.coupler.step(air, surface, dt)
 
-        self.theta[INSIDE][..., :low] += out.temperature_tendency * (dt / self.column.exner[:low])
-        self.humidity[INSIDE][..., :low] += out.humidity_tendency * dt
+        self.theta[..., :low] += out.temperature_tendency * (dt / self.column.exner[:low])
+        self.humidity[..., :low] += out.humidity_tendency * dt
         maps["snowpack"] -= (out.erosion_rate + out.open_water_loss_rate) * dt
         # The airborne snow was advected, so only the drift below 0.1 m still has to be moved.
         self._drift(out.eastward_shallow_transport_rate, out.northward_shallow_transport_rate)
@@ -190,25 +195,25 @@ class CoupledHost(Host):
         maps["transport"] += np.sqrt(out.eastward_transport_rate**2 + out.northward_transport_rate**2) * dt
 
     def _advected(self, tracers: bs.Tracers) -> bs.Tracers:
-        self._tracer[INSIDE] = tracers.snow_mixing_ratio
-        self.maps["outflow"] += self._advect(self._tracer, self._snow, self.flow.low_courant, open_top=False)
-        self._tracer[INSIDE] = tracers.number_mixing_ratio
-        self._advect(self._tracer, self._number, self.flow.low_courant, open_top=False)
-        return replace(tracers, snow_mixing_ratio=self._snow[INSIDE], number_mixing_ratio=self._number[INSIDE])
+        by_column(self._snow[:, 0])[...] = tracers.number_mixing_ratio
+        by_column(self._snow[:, 1])[...] = tracers.snow_mixing_ratio
+        self.maps["outflow"] += self._advect(self._snow, self._next_snow, self.flow.low_courant, open_top=False)
+        number, snow = (by_column(self._next_snow[:, each]).copy() for each in range(2))
+        return replace(tracers, snow_mixing_ratio=snow, number_mixing_ratio=number)
 
     def _drift(self, eastward: Floats, northward: Floats) -> None:
         """Each cell gives its drift to the cells downwind, but never more snow than it has."""
         domain, snowpack = self.domain, self.maps["snowpack"]
-        leaving = np.maximum(np.stack([eastward, -eastward, northward, -northward], axis=-1), 0)
+        leaving = np.maximum(np.stack([eastward, -eastward, northward, -northward], axis=1), 0)
         leaving *= self.dt / domain.spacing
-        total = leaving[..., 0] + leaving[..., 1] + leaving[..., 2] + leaving[..., 3]
+        total = leaving.sum(axis=1)
         given = np.minimum(total, np.maximum(snowpack, 0))
         sent = domain.haloed(4)
-        sent[INSIDE] = leaving * (given / np.maximum(total, 1e-300))[..., None]
+        sent[INSIDE] = leaving * (given / np.maximum(total, 1e-300))[:, None]
         domain.exchange(sent)
-        snowpack += sent[2:-2, 1:-3, 0] + sent[2:-2, 3:-1, 1] + sent[1:-3, 2:-2, 2] + sent[3:-1, 2:-2, 3] - given
+        snowpack += sent[2:-2, 0, 1:-3] + sent[2:-2, 1, 3:-1] + sent[1:-3, 2, 2:-2] + sent[3:-1, 3, 2:-2] - given
 
-        outflow, inside = self.maps["outflow"], sent[INSIDE]
+        outflow, inside = self.maps["outflow"], by_column(sent)
         outflow[:, -1] += inside[:, -1, 0] - inside[:, -1, 1]
         outflow[:, 0] += inside[:, 0, 1] - inside[:, 0, 0]
         outflow[-1] += (inside[-1, :, 2] - inside[-1, :, 3]) * domain.on_edge[1]

@@ -7,7 +7,7 @@ import numpy as np
 import blowsnow_coupler as bs
 from blowsnow_coupler.hosts.kit import Floats
 
-from .domain import INSIDE, Domain
+from .domain import Domain
 from .host import CoupledHost, Host
 from .settings import RECORD_INTERVAL, Settings
 from .weather import Column, Flow, Weather
@@ -60,10 +60,10 @@ class Simulation:
         low, lowest = self.column.low, {}
         for name, host in self.hosts.items():
             temperature = host.temperature(low)
-            humidity = host.humidity[INSIDE][..., :low] / bs.saturation_humidity(temperature, host.pressure)
+            humidity = host.humidity[..., :low] / bs.saturation_humidity(temperature, host.pressure)
             lowest[name] = np.stack([temperature[..., 0], humidity[..., 0]])
             if (at := self.domain.site) is not None:
-                seen = {"temperature": temperature, "humidity": humidity, "theta": host.theta[INSIDE][..., :low]}
+                seen = {"temperature": temperature, "humidity": humidity, "theta": host.theta[..., :low]}
                 for field, values in (seen | {total: host.maps[total] for total in _SITE_TOTALS[name]}).items():
                     self.site[f"{name}_{field}"][self.record] = values[at]
         if (at := self.domain.site) is not None:

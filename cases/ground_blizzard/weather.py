@@ -7,7 +7,7 @@ import numpy as np
 import blowsnow_coupler as bs
 from blowsnow_coupler.hosts.kit import FREEZING_POINT, Floats
 
-from .domain import HALO, INSIDE, Domain
+from .domain import HALO, INSIDE, Domain, by_column
 from .settings import Settings
 
 GAS_CONSTANT = 287.0
@@ -71,11 +71,11 @@ class Flow:
     northward: Floats
     wind_10m: Floats
     courant: list[Floats]
-    """Share of a cell's air that passes its western face, its southern face and its top."""
+    """Share of a cell's air that passes its western face, its southern face and its top: [row, level, column]."""
     low_courant: list[Floats]
     """The same for the low levels alone."""
     exchange: Floats
-    """Air mixed through the bottom of each low layer; the first is with the surface [kg m-2]."""
+    """Air mixed through the bottom of each low layer, [row, level, column]; the first is with the surface [kg m-2]."""
     diffusivity: Floats
     """Behind that, at the low levels' interfaces [m2 s-1]."""
 
@@ -89,13 +89,13 @@ class Weather:
         self.roughness = roughness(settings, self.cover)
         self.open_water = settings.surface.lead_fraction * (self.cover == SEA_ICE)
         self._coriolis = 2 * 7.292e-5 * np.sin(np.radians(settings.wind.latitude))
-        self._profile = self._shape(column.height)
+        self._profile = self._shape(column.height).swapaxes(1, 2).copy()
         self._at_10m = np.abs(self._shape(np.array([10.0])))[..., 0]
 
         # Subsidence is a divergence that is the same everywhere, and changes sign in mid-troposphere.
         sinking = np.sin(np.pi * np.minimum(column.edges / settings.air.tropopause_m, 1))
         flux = settings.wind.subsidence_m_s * sinking * np.interp(column.edges, column.height, column.density)
-        self._spreading = (domain.east + 1j * domain.north)[..., None] * np.diff(flux) / (2 * column.mass)
+        self._spreading = (domain.east + 1j * domain.north)[:, None] * (np.diff(flux) / (2 * column.mass))[:, None]
 
     def _shape(self, height: Floats) -> np.typing.NDArray[np.complex128]:
         """Wind over geostrophic wind, as a complex factor."""
@@ -116,21 +116,30 @@ class Weather:
         domain, column, dt = self._domain, self._column, self._settings.time.step_s
         pressure, gradient = self._pressure(time / 3600)
         geostrophic = 1j * gradient / (column.density[0] * self._coriolis)
-        wind = geostrophic[..., None] * self._profile + self._spreading
-        u, v = wind.real, wind.imag
+        wind = geostrophic[:, None] * self._profile
+        wind += self._spreading
+        u, v, mass = wind.real, wind.imag, column.mass[:, None]
 
-        per_metre = dt / (2 * domain.spacing)
-        east = (u[HALO:-HALO, HALO - 1 : -HALO] + u[HALO:-HALO, HALO : 1 - HALO]) * per_metre
-        north = (v[HALO - 1 : -HALO, HALO:-HALO] + v[HALO : 1 - HALO, HALO:-HALO]) * per_metre
-        up = -np.cumsum((np.diff(east, axis=1) + np.diff(north, axis=0)) * column.mass, axis=-1) / column.mass
+        east = u[HALO:-HALO, :, HALO - 1 : -HALO] + u[HALO:-HALO, :, HALO : 1 - HALO]
+        north = v[HALO - 1 : -HALO, :, HALO:-HALO] + v[HALO : 1 - HALO, :, HALO:-HALO]
+        east *= dt / (2 * domain.spacing)
+        north *= dt / (2 * domain.spacing)
+        up = np.diff(east, axis=2)
+        up += np.diff(north, axis=0)
+        up *= -mass
+        for level in range(1, mass.size):
+            up[:, level] += up[:, level - 1]
+        up /= mass
         courant = [east, north, up]
         if (largest := sum(max(each.max(), -each.min()) for each in courant)) > 0.9:
             raise bs.InputError(f"time.step_s is too long for this wind and grid: the Courant number is {largest:.2f}")
 
         wind_10m = (np.abs(geostrophic) * self._at_10m)[INSIDE]
-        eastward, northward, *low = (each[..., : column.low].copy() for each in (u[INSIDE], v[INSIDE], *courant))
+        eastward, northward = (by_column(each[:, : column.low]).copy() for each in (u, v))
+        low = [each[:, : column.low].copy() for each in courant]
         conductance, diffusivity = self._mixing(wind_10m)
-        return Flow(pressure[INSIDE], eastward, northward, wind_10m, courant, low, conductance * dt, diffusivity)
+        exchange = np.ascontiguousarray(conductance.swapaxes(1, 2) * dt)
+        return Flow(pressure[INSIDE], eastward, northward, wind_10m, courant, low, exchange, diffusivity)
 
     def _pressure(self, hour: float) -> tuple[Floats, np.typing.NDArray[np.complex128]]:
         """Sea-level pressure [Pa], and its gradient as a complex number [Pa m-1]."""
