@@ -121,7 +121,7 @@ contains
 
       type(fault_t) :: fault
 
-      call survey_columns(as_settings(settings), as_host(host), [1, n], mass, surface, fault)
+      call survey_columns(as_settings(settings), as_host(host), mass, surface, fault)
       field = fault%field
       column = fault%column
       level = fault%level
@@ -137,7 +137,7 @@ contains
       real(c_double), intent(in) :: surface(7, n), dt
       real(c_double), intent(inout) :: state(levels, n, 2), profiles(host_levels, n, fields), fluxes(n, 9)
 
-      call step_coupled(settings_in(settings), as_host(host), [1, n], surface, dt, state(:, :, 1), state(:, :, 2), &
+      call step_coupled(settings_in(settings), as_host(host), surface, dt, state(:, :, 1), state(:, :, 2), &
                         profiles, fluxes)
    end subroutine coupled
 

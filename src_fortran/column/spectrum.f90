@@ -35,8 +35,8 @@ contains
          scaled = [(j - 0.5_wp, j=1, most_nodes)]*width
       else if (shape <= 2) then
          rule%nodes = nodes
-         scaled = reshape(mapped, [most_nodes], pad=mapped)
-         width = reshape(mapped_width, [most_nodes], pad=mapped_width)
+         scaled(:nodes) = mapped
+         width(:nodes) = mapped_width
       else   ! The mass of a narrower spectrum peaks at a larger r/beta, and over less of ln r.
          finer = sqrt((shape + 3)/5)
          rule%nodes = ceiling((nodes - 1)*finer) + 1
@@ -44,12 +44,14 @@ contains
          scaled = finer*(finer + 3)/4*knee*exp(at - exp(-at))
          width = spacing/finer*scaled*(1 + exp(-at))
       end if
-      rule%radius = scaled*scale
-      share = spectrum_density(scaled, shape)*width
-      rule%number_share = narrowed(share)
-      rule%snow_share = narrowed(share*scaled**3/(shape*(shape + 1)*(shape + 2)))
-      rule%snow_weight = rule%snow_share
-      rule%number_weight = rule%number_share
+      associate (n => rule%nodes)
+         rule%radius(:n) = scaled(:n)*scale
+         share(:n) = spectrum_density(scaled(:n), shape)*width(:n)
+         rule%number_share(:n) = narrowed(share(:n))
+         rule%snow_share(:n) = narrowed(share(:n)*scaled(:n)**3/(shape*(shape + 1)*(shape + 2)))
+         rule%snow_weight(:n) = rule%snow_share(:n)
+         rule%number_weight(:n) = rule%number_share(:n)
+      end associate
       if (settings%numerics == conservative) return
       rule%snow_weight = narrowed(share*scaled**merge(5.0_wp, 4.1_wp, settings%numerics == thesis))
       rule%number_weight = narrowed(share*scaled**merge(2.0_wp, 1.1_wp, settings%numerics == thesis))

@@ -2,8 +2,8 @@
 module blowsnow_checks
    use blowsnow_limits, only: cause_length, diagnosis, limit_t, limits, surface_pressure_limit
    use blowsnow_settings, only: dp
-   use blowsnow_views, only: height_field, humidity_field, interface_field, northward_field, pressure_field, &
-                             temperature_field
+   use blowsnow_views, only: profile_t, diffusivity_field, height_field, humidity_field, interface_field, northward_field, &
+                             pressure_field, temperature_field
    use bsk_constants, only: dry_gas_constant
    use bsk_saturation, only: ice_saturation, modern_ice
    implicit none
@@ -23,22 +23,20 @@ contains
    !> `fault` is left alone if the column is sound; otherwise its level counts from the ground.
    subroutine check_air(levels, air, in_range, fault)
       integer, intent(in) :: levels
-      real(dp), intent(in) :: air(levels + 1, northward_field)   !< from the ground up
-      logical, intent(in) :: in_range                            !< and in order, says `read_air`
+      type(profile_t), intent(in) :: air(diffusivity_field)
+      logical, intent(in) :: in_range   !< and in order, says `read_air`
       type(fault_t), intent(inout) :: fault
 
-      integer :: field, k
+      integer :: field
 
       if (.not. in_range) then
          do field = 1, northward_field
-            do k = 1, levels + merge(1, 0, field == interface_field)
-               call check_value(limits(field), field, k, air(k, field), fault)
-               if (fault%field /= 0) return
-            end do
+            if (fault%field == 0) call check_profile(field, air(field)%at, fault)
          end do
-         call check_order(levels, air, fault)
+         if (fault%field == 0) call check_order(levels, air, fault)
       end if
       if (fault%field == 0) call check_scales(levels, air, fault)
+      if (fault%field == 0 .and. .not. in_range) call check_profile(diffusivity_field, air(diffusivity_field)%at, fault)
    end subroutine check_air
 
    !> What the tracers need of layers that are in order. It passes whatever `check_air` does, at any temperature.
@@ -54,6 +52,18 @@ contains
               .and. (z(1) - 100)*p(k) <= deepest*(half(1) - p(k)) .and. (20*z(n) + 100)*half(1) >= shallowest*(half(1) - p(n))
    end function are_layers_sound
 
+   subroutine check_profile(field, values, fault)
+      integer, intent(in) :: field
+      real(dp), intent(in) :: values(:)
+      type(fault_t), intent(inout) :: fault
+      integer :: k
+
+      do k = 1, size(values)
+         call check_value(limits(field), field, k, values(k), fault)
+         if (fault%field /= 0) return
+      end do
+   end subroutine check_profile
+
    subroutine check_value(limit, field, level, value, fault)
       type(limit_t), intent(in) :: limit
       integer, intent(in) :: field, level
@@ -66,12 +76,12 @@ contains
 
    subroutine check_order(levels, air, fault)
       integer, intent(in) :: levels
-      real(dp), intent(in) :: air(levels + 1, northward_field)
+      type(profile_t), intent(in) :: air(northward_field)
       type(fault_t), intent(inout) :: fault
 
       integer :: k
 
-      associate (z => air(:, height_field), p => air(:, pressure_field), half => air(:, interface_field))
+      associate (z => air(height_field)%at, p => air(pressure_field)%at, half => air(interface_field)%at)
          do k = 2, levels
             if (z(k) > z(k - 1)) cycle
             fault = fault_t(height_field, 0, k, z(k), "heights must rise or fall strictly along the level axis")
@@ -97,15 +107,15 @@ contains
    !> Mistakes of unit or datum that leave every value possible by itself. The margins are wide on purpose.
    subroutine check_scales(levels, air, fault)
       integer, intent(in) :: levels
-      real(dp), intent(in) :: air(levels + 1, northward_field)
+      type(profile_t), intent(in) :: air(northward_field)
       type(fault_t), intent(inout) :: fault
 
       real(dp), parameter :: slack = 100, gravity = 9.8_dp
       real(dp) :: scale_height
       integer :: k
 
-      associate (z => air(:, height_field), p => air(:, pressure_field), half => air(:, interface_field), &
-                 temperature => air(1, temperature_field), humidity => air(1, humidity_field))
+      associate (z => air(height_field)%at, p => air(pressure_field)%at, half => air(interface_field)%at, &
+                 temperature => air(temperature_field)%at(1), humidity => air(humidity_field)%at(1))
          call check_value(limits(surface_pressure_limit), interface_field, 1, half(1), fault)
          if (fault%field /= 0) return
          scale_height = (dry_gas_constant/gravity)*temperature

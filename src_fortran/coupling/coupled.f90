@@ -4,7 +4,7 @@ module bsk_coupled
                                out_airborne, out_eastward, out_erosion, out_heating, out_moistening, out_northward, &
                                out_open_water, out_optical_depth, out_radius, out_shallow_eastward, &
                                out_shallow_northward, out_sublimation, out_visibility, surface_count
-   use blowsnow_processor, only: enter_kernel, leave_kernel, team_size
+   use blowsnow_processor, only: enter_kernel, leave_kernel
    use blowsnow_settings, only: settings_t, abandoned, dp
    use blowsnow_views, only: host_t
    use bsk_precision, only: wp, lanes
@@ -26,7 +26,7 @@ module bsk_coupled
 
 contains
 
-   !> The arrays follow `blowsnow_outputs`, and the results are zero on entry.
+   !> The arrays follow `blowsnow_outputs`, and the results are zero on entry. This is the work of one thread.
    subroutine run_coupled(settings, host, columns, absorbing, surface, dt, substeps, mass, number, profiles, fluxes)
       type(settings_t), intent(in) :: settings
       type(host_t), intent(in) :: host
@@ -39,31 +39,21 @@ contains
       real(dp), intent(inout) :: number(:, :)       !< [m-2]
       real(dp), intent(inout) :: profiles(:, :, :), fluxes(:, :)
       type(radius_rule_t) :: rule
+      type(layer_t) :: levels(settings%levels)
+      type(cell_t) :: column_cells(settings%levels)
+      type(profiles_t) :: host_air
+      integer :: which, block(lanes), taken, mode
 
-      if (size(columns) == 0) return
       rule = radius_rule(settings)
-      !$omp parallel num_threads(team_size(settings, block_count(size(columns))))
-      call run_blocks()
-      !$omp end parallel
+      mode = enter_kernel()
+      do which = 1, block_count(size(columns))
+         if (abandoned(settings, which)) exit
+         call block_members(columns, which, block, taken)
+         call run_block(block, taken, host_air, levels, column_cells)
+      end do
+      call leave_kernel(mode)
 
    contains
-
-      subroutine run_blocks()
-         type(layer_t) :: layers(settings%levels)
-         type(cell_t) :: cells(settings%levels)
-         type(profiles_t) :: air
-         integer :: which, members(lanes), filled, mode
-
-         mode = enter_kernel()
-         !$omp do schedule(guided)
-         do which = 1, block_count(size(columns))
-            if (abandoned(settings, which)) cycle
-            call block_members(columns, which, members, filled)
-            call run_block(members, filled, air, layers, cells)
-         end do
-         !$omp end do
-         call leave_kernel(mode)
-      end subroutine run_blocks
 
       subroutine run_block(members, filled, air, layers, cells)
          integer, intent(in) :: members(lanes), filled

@@ -3,14 +3,18 @@ module blowsnow_drivers
    use blowsnow_dispatch, only: kernels_t, choose_kernels
    use blowsnow_layout, only: at_mass, at_supply, at_temperature, at_wind
    use blowsnow_outputs, only: on_source, on_water, on_wind, out_erosion, out_open_water, out_visibility
-   use blowsnow_settings, only: settings_t, conservative, default_substep, dp, finest_substep, negligible_snow, &
+   use blowsnow_processor, only: team_size
+   use blowsnow_settings, only: settings_t, abandoned, conservative, default_substep, dp, finest_substep, negligible_snow, &
                                 takes_long_steps
    use blowsnow_views, only: host_t
    use bsk_saltation, only: wind_lifts_snow
    use bsk_visibility, only: clear_range
    implicit none
    private
-   public :: substep_count, step_coupled, step_standalone
+   public :: substep_count, step_coupled, step_standalone, settle_calm, step_windy, is_absorbing
+
+   !> Windy columns that go to the kernel together: whole blocks in either precision, whose air fits a core's cache.
+   integer, parameter, public :: handful = 32
 
 contains
 
@@ -27,50 +31,83 @@ contains
    end function substep_count
 
    !> The second half of a coupled step; `surface` comes from the survey. The results must be zero on entry.
-   subroutine step_coupled(settings, host, span, surface, dt, mass, number, profiles, fluxes)
+   subroutine step_coupled(settings, host, surface, dt, mass, number, profiles, fluxes)
       type(settings_t), intent(in) :: settings
       type(host_t), intent(in) :: host
-      integer, intent(in) :: span(2)   !< the first and last column to advance
       real(dp), intent(in) :: surface(:, :), dt
       real(dp), intent(inout) :: mass(:, :), number(:, :), profiles(:, :, :), fluxes(:, :)
-      type(kernels_t) :: kernels
-      real(dp), parameter :: brief = 40   ! a step this short has too few sub-steps for long ones to pay [s]
-      type(settings_t) :: even
-      logical :: absorbing
-      integer :: column, group
+      integer, allocatable :: windy(:)
+      integer :: column, group, first, threads
 
-      do column = span(1), span(2)
-         if (abs(surface(on_wind, column)) > 0) cycle
-         fluxes(column, out_visibility) = clear_range
-         if (.not. any(mass(:, column) > 0)) cycle
-         fluxes(column, out_erosion) = -sum(mass(:, column))/dt
-         fluxes(column, out_open_water) = -surface(on_water, column)*fluxes(column, out_erosion)
-         mass(:, column) = 0
-         number(:, column) = 0
+      do column = 1, size(mass, 2)
+         if (surface(on_wind, column) > 0) cycle
+         call settle_calm(surface(:, column), dt, mass(:, column), number(:, column), fluxes(column, :))
       end do
-      kernels = choose_kernels(settings)
       do group = 1, 2
-         absorbing = group == 2
-         if (settings%substep < 0 .and. dt <= brief) then
-            even = settings
-            even%substep = default_substep
-            call run(even)
-         else
-            call run(settings)   ! itself and not a copy, since the caller may abandon it
-         end if
+         windy = indices(surface(on_wind, :) > 0 .and. (is_absorbing(surface(on_source, :)) .eqv. group == 2))
+         if (size(windy) == 0) cycle
+         threads = team_size(settings, (size(windy) + handful - 1)/handful)
+         !$omp parallel do schedule(dynamic) num_threads(threads)
+         do first = 1, size(windy), handful
+            if (abandoned(settings, first)) cycle
+            call step_windy(settings, host, windy(first:min(first + handful - 1, size(windy))), surface, dt, mass, number, &
+                            profiles, fluxes)
+         end do
+         !$omp end parallel do
       end do
+   end subroutine step_coupled
+
+   !> Whether a share of the floor gives no snow.
+   elemental function is_absorbing(source) result(absorbing)
+      real(dp), intent(in) :: source
+      logical :: absorbing
+
+      absorbing = source < 1
+   end function is_absorbing
+
+   !> A column with no event puts down what it has aloft.
+   pure subroutine settle_calm(surface, dt, mass, number, fluxes)
+      real(dp), intent(in) :: surface(:), dt
+      real(dp), intent(inout) :: mass(:), number(:), fluxes(:)
+
+      fluxes(out_visibility) = clear_range
+      if (.not. any(mass > 0)) return
+      fluxes(out_erosion) = -sum(mass)/dt
+      fluxes(out_open_water) = -surface(on_water)*fluxes(out_erosion)
+      mass = 0
+      number = 0
+   end subroutine settle_calm
+
+   !> In this thread. All of the `columns` are absorbing, or none.
+   subroutine step_windy(settings, host, columns, surface, dt, mass, number, profiles, fluxes)
+      type(settings_t), intent(in) :: settings
+      type(host_t), intent(in) :: host
+      integer, intent(in) :: columns(:)
+      real(dp), intent(in) :: surface(:, :), dt
+      real(dp), intent(inout) :: mass(:, :), number(:, :), profiles(:, :, :), fluxes(:, :)
+      real(dp), parameter :: brief = 40   ! a step this short has too few sub-steps for long ones to pay [s]
+      type(kernels_t) :: kernels
+      type(settings_t) :: even
+
+      if (size(columns) == 0) return
+      kernels = choose_kernels(settings)
+      if (settings%substep < 0 .and. dt <= brief) then
+         even = settings
+         even%substep = default_substep
+         call run(even)
+      else
+         call run(settings)   ! itself and not a copy, since the caller may abandon it
+      end if
 
    contains
 
       subroutine run(chosen)
          type(settings_t), intent(in) :: chosen
 
-         associate (wind => surface(on_wind, span(1):span(2)), source => surface(on_source, span(1):span(2)))
-            call kernels%coupled(chosen, host, span(1) - 1 + indices(wind > 0 .and. (source < 1 .eqv. absorbing)), &
-                                 absorbing, surface, dt, substep_count(chosen, dt), mass, number, profiles, fluxes)
-         end associate
+         call kernels%coupled(chosen, host, columns, is_absorbing(surface(on_source, columns(1))), surface, dt, &
+                              substep_count(chosen, dt), mass, number, profiles, fluxes)
       end subroutine run
-   end subroutine step_coupled
+   end subroutine step_windy
 
    !> Advance the stand-alone `columns`; the arrays follow `blowsnow_layout`.
    subroutine step_standalone(settings, columns, substeps, forcing, thresholds, carried, totals, profiles, heights, samples)

@@ -41,7 +41,7 @@ contains
       call check_number("duration", dt, message, "dt")
       call survey(options, host, naming, state, settings, surface, message)
       if (message /= "") return
-      call step_coupled(settings, host, [1, size(state, 2)], surface, dt, state(:, :, 1), state(:, :, 2), profiles, fluxes)
+      call step_coupled(settings, host, surface, dt, state(:, :, 1), state(:, :, 2), profiles, fluxes)
       active = surface(on_wind, :) > 0
       if (.not. narrow) return
       ! Its rounding must not take more than a cell's last snow.
@@ -142,7 +142,7 @@ contains
       call check_call(options, host, naming, state, settings, message)
       if (message /= "") return
       allocate (surface(surface_count, size(state, 2)))
-      call survey_columns(settings, host, [1, size(state, 2)], state(:, :, 1), surface, fault)
+      call survey_columns(settings, host, state(:, :, 1), surface, fault)
       if (fault%field == 0) return
       message = about(naming, limits(fault%field)%name, fault%column, merge(fault%level, 0, fault%field <= diffusivity_field), &
                       fault%value, limits(fault%field)%unit)//trim(fault%cause)

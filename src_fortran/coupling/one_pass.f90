@@ -1,12 +1,13 @@
-!> Both halves of a coupled step, a stretch of columns at a time, so that the second finds the host's air in the cache.
+!> Both halves of a coupled step, a few columns at a time, so that the second finds the host's air in the cache.
 module blowsnow_one_pass
    use blowsnow_checks, only: fault_t
-   use blowsnow_drivers, only: step_coupled
-   use blowsnow_outputs, only: on_wind
+   use blowsnow_dispatch, only: kernels_t, choose_kernels
+   use blowsnow_drivers, only: handful, is_absorbing, settle_calm, step_windy
+   use blowsnow_outputs, only: on_source, on_wind
    use blowsnow_processor, only: team_size
    use blowsnow_settings, only: settings_t, abandoned, dp
-   use blowsnow_survey, only: survey_columns
-   use blowsnow_views, only: host_t
+   use blowsnow_survey, only: log_law_t, survey_column
+   use blowsnow_views, only: host_t, locate
    implicit none
    private
    public :: survey_and_step
@@ -21,34 +22,59 @@ contains
       real(dp), contiguous, intent(in) :: state(:, :, :)    !< (level, column, mass and number) per m2
       real(dp), contiguous, intent(inout) :: renewed(:, :, :), surface(:, :), profiles(:, :, :), fluxes(:, :)
       logical, intent(out) :: sound                         !< if not, the survey says why
-      !> Columns in a stretch: what a core's own cache holds, or for each of several threads enough to outweigh their meeting.
-      integer, parameter :: alone = 128, each_thread = 512
-      type(fault_t) :: fault
-      integer :: threads, piece, first, last, done, waiting, column
+      type(kernels_t) :: kernels
+      integer :: n, threads, stretch, first
 
-      threads = team_size(settings, size(state, 2)/each_thread)
-      piece = merge(alone, each_thread*threads, threads == 1)
-      done = 0
-      waiting = 0
-      do first = 1, size(state, 2), piece
-         last = min(first + piece - 1, size(state, 2))
-         call survey_columns(settings, host, [first, last], state(:, :, 1), surface, fault)
-         if (fault%field /= 0 .or. abandoned(settings, first)) exit
-         !$omp parallel do num_threads(threads)
-         do column = first, last
+      n = size(state, 2)
+      kernels = choose_kernels(settings)
+      threads = team_size(settings, (n + handful - 1)/handful)
+      ! Enough stretches for the threads to share a storm that covers only a few.
+      stretch = merge(max(n, 1), handful*min(1 + n/(8*handful*threads), 16), threads == 1)
+      sound = .true.
+      !$omp parallel do schedule(dynamic) num_threads(threads) reduction(.and.:sound)
+      do first = 1, n, stretch
+         if (sound) call step_stretch(first, min(first + stretch - 1, n), sound)
+      end do
+      !$omp end parallel do
+
+   contains
+
+      subroutine step_stretch(from, to, good)
+         integer, intent(in) :: from, to
+         logical, intent(out) :: good
+         type(fault_t) :: fault
+         type(log_law_t) :: last
+         integer :: waiting(handful, 2), held(2), column, group
+
+         held = 0
+         do column = from, to
+            call survey_column(settings, kernels, host, locate(host, column), state(:, column, 1), last, surface(:, column), fault)
+            good = fault%field == 0
+            if (.not. good .or. abandoned(settings, column)) return
             renewed(:, column, 1) = state(:, column, 1)
             renewed(:, column, 2) = state(:, column, 2)
             profiles(:, column, :) = 0
+            if (surface(on_wind, column) > 0) then
+               group = merge(2, 1, is_absorbing(surface(on_source, column)))
+               held(group) = held(group) + 1
+               waiting(held(group), group) = column
+               if (held(group) < handful) cycle
+               call step_waiting(waiting(:, group))
+               held(group) = 0
+            else
+               fluxes(column, :) = 0
+               call settle_calm(surface(:, column), dt, renewed(:, column, 1), renewed(:, column, 2), fluxes(column, :))
+            end if
          end do
-         !$omp end parallel do
-         fluxes(first:last, :) = 0
-         waiting = waiting + count(surface(on_wind, first:last) > 0)
-         ! Scattered columns wait until they fill the threads' blocks.
-         if (waiting > 0 .and. waiting < piece/2 .and. last < size(state, 2)) cycle
-         call step_coupled(settings, host, [done + 1, last], surface, dt, renewed(:, :, 1), renewed(:, :, 2), profiles, fluxes)
-         done = last
-         waiting = 0
-      end do
-      sound = fault%field == 0
+         do group = 1, 2
+            call step_waiting(waiting(:held(group), group))
+         end do
+      end subroutine step_stretch
+
+      subroutine step_waiting(columns)
+         integer, intent(in) :: columns(:)
+
+         call step_windy(settings, host, columns, surface, dt, renewed(:, :, 1), renewed(:, :, 2), profiles, fluxes)
+      end subroutine step_waiting
    end subroutine survey_and_step
 end module blowsnow_one_pass

@@ -3,7 +3,7 @@ module blowsnow_overlap
    use blowsnow_checks, only: are_layers_sound
    use blowsnow_dispatch, only: kernels_t, choose_kernels
    use blowsnow_settings, only: settings_t, dp
-   use blowsnow_views, only: host_t, height_field, interface_field, locate, most_axes, pressure_field, runs_downward
+   use blowsnow_views, only: host_t, profile_t, height_field, interface_field, locate, most_axes, pressure_field, runs_downward
    use bsk_profiles, only: interface_height
    implicit none
    private
@@ -15,7 +15,7 @@ module blowsnow_overlap
       real(dp), allocatable :: ceiling(:)    !< of each layer, within the column; from 0, the floor [m]
       integer, allocatable :: cell(:)        !< in which that is
       real(dp), allocatable :: air_mass(:)   !< of each layer [kg m-2]
-      real(dp), allocatable :: edges(:), per_depth(:), air(:, :)
+      real(dp), allocatable :: edges(:), per_depth(:)
       type(kernels_t) :: kernels
    end type overlap_t
 
@@ -29,7 +29,7 @@ contains
       integer :: n
 
       n = int(host%levels)
-      allocate (overlap%ceiling(0:n), overlap%cell(0:n), overlap%air_mass(n), overlap%air(n + 1, interface_field))
+      allocate (overlap%ceiling(0:n), overlap%cell(0:n), overlap%air_mass(n))
       allocate (overlap%edges(0:size(edges) - 1), source=edges)
       allocate (overlap%per_depth(size(edges) - 1), source=1/(edges(1:) - edges(:size(edges) - 2)))
       overlap%kernels = choose_kernels(settings)
@@ -42,6 +42,8 @@ contains
       logical, intent(in) :: wanted     !< or only checked
       type(overlap_t), intent(inout) :: overlap
       logical, intent(inout) :: sound   !< made false by bad layers
+      real(dp), target :: scratch(host%levels + 1, interface_field)
+      type(profile_t) :: air(interface_field)
       integer :: place(most_axes), n
       logical :: ordered
 
@@ -49,8 +51,8 @@ contains
       place = locate(host, column)
       overlap%downward = runs_downward(host, place)
       overlap%top = 0
-      call overlap%kernels%read_layers(host, place, overlap%downward, overlap%air, ordered)
-      associate (z => overlap%air(:, height_field), p => overlap%air(:, pressure_field), half => overlap%air(:, interface_field))
+      call overlap%kernels%read_layers(host, place, overlap%downward, scratch, air, ordered)
+      associate (z => air(height_field)%at, p => air(pressure_field)%at, half => air(interface_field)%at)
          sound = sound .and. ordered
          if (sound) sound = are_layers_sound(n, z, p, half)
          if (.not. (wanted .and. sound)) return

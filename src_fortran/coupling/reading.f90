@@ -1,77 +1,188 @@
-!> Reads a host's columns into plain arrays. This is most of what a calm column costs, so it is among the kernels.
+!> Reads and checks a host's columns. This is most of what a calm column costs, so it is among the kernels.
 module bsk_reading
-   use, intrinsic :: iso_c_binding, only: c_double, c_f_pointer, c_float, c_int64_t, c_intptr_t, c_null_ptr
+   use, intrinsic :: iso_c_binding, only: c_double, c_f_pointer, c_float, c_intptr_t, c_null_ptr
    use blowsnow_limits, only: limits
    use blowsnow_settings, only: dp
-   use blowsnow_views, only: host_t, view_t, column_start, height_field, interface_field, most_axes, northward_field, &
-                             pressure_field, read_value, temperature_field, value_count
+   use blowsnow_views, only: host_t, profile_t, view_t, column_start, diffusivity_field, eastward_field, height_field, &
+                             humidity_field, interface_field, is_given, most_axes, northward_field, pressure_field, &
+                             read_value, temperature_field
    implicit none
    private
    public :: read_air, read_layers, read_levels
 
+   !> Levels that are checked together. The last run overlaps the one before it, so none is left to a slow remainder.
+   integer, parameter :: run = 8
+
 contains
 
-   !> All of a column's fields from the ground up, and whether they are in range and in order.
-   subroutine read_air(host, place, downward, air, sound)
+   !> All of a column's fields, and whether they are in range and in order. They lie in the host's arrays or in `scratch`.
+   subroutine read_air(host, place, downward, scratch, air, sound)
       type(host_t), intent(in) :: host
       integer, intent(in) :: place(most_axes)
       logical, intent(in) :: downward
-      real(dp), intent(out) :: air(host%levels + 1, northward_field)
+      real(dp), target, intent(inout) :: scratch(host%levels + 1, diffusivity_field)
+      type(profile_t), intent(out) :: air(diffusivity_field)   !< the last has no values if the host gives none
       logical, intent(out) :: sound
 
-      integer(c_int64_t) :: passed
-      integer :: levels, field, k
+      real(dp) :: failed(run)
+      integer :: n, field, k
 
-      levels = int(host%levels)
-      call read_layers(host, place, downward, air, sound)
-      do field = temperature_field, northward_field
-         call read_levels(host%fields(field), place, levels, downward, air(:levels, field))
+      n = int(host%levels)
+      !GCC$ unroll 7
+      do field = 1, northward_field
+         call find_levels(host%fields(field), place, merge(n + 1, n, field == interface_field), downward, scratch(:, field), &
+                          air(field))
       end do
-      passed = 0
-      do k = 1, levels
-         !GCC$ unroll 4
-         do field = temperature_field, northward_field
-            passed = passed + tally(air(k, field) >= limits(field)%lowest) + tally(air(k, field) <= limits(field)%highest)
+      failed = 0
+      if (n > run) then
+         do k = 1, n, run
+            call check_weather(air, min(k, n - run + 1), run, failed)
+            call check_layers(air, min(k, n - run), run, failed)
          end do
-      end do
-      sound = sound .and. passed == 8*levels
+      else
+         call check_weather(air, 1, n, failed)
+         call check_layers(air, 1, n - 1, failed)
+      end if
+      air(diffusivity_field)%at => scratch(:0, diffusivity_field)
+      if (is_given(host%fields(diffusivity_field))) then
+         call find_levels(host%fields(diffusivity_field), place, n + 1, downward, scratch(:, diffusivity_field), &
+                          air(diffusivity_field))
+         if (n >= run) then
+            do k = 1, n + 1, run
+               call check_range(air, diffusivity_field, min(k, n + 2 - run), run, failed)
+            end do
+         else
+            call check_range(air, diffusivity_field, 1, n + 1, failed)
+         end if
+      end if
+      sound = has_passed(air, n, failed)
    end subroutine read_air
 
    !> The first three of those fields, which are all that tracers need, and whether they are in order.
-   subroutine read_layers(host, place, downward, air, ordered)
+   subroutine read_layers(host, place, downward, scratch, air, ordered)
       type(host_t), intent(in) :: host
       integer, intent(in) :: place(most_axes)
       logical, intent(in) :: downward
-      real(dp), intent(out) :: air(host%levels + 1, interface_field)
+      real(dp), target, intent(inout) :: scratch(host%levels + 1, interface_field)
+      type(profile_t), intent(out) :: air(interface_field)
       logical, intent(out) :: ordered
 
-      integer(c_int64_t) :: passed
-      integer :: levels, field, k
+      real(dp) :: failed(run)
+      integer :: n, field, k
 
-      levels = int(host%levels)
+      n = int(host%levels)
+      !GCC$ unroll 3
       do field = 1, interface_field
-         k = value_count(levels, field)
-         call read_levels(host%fields(field), place, k, downward, air(:k, field))
+         call find_levels(host%fields(field), place, merge(n + 1, n, field == interface_field), downward, scratch(:, field), &
+                          air(field))
       end do
-      associate (z => air(:, height_field), p => air(:, pressure_field), half => air(:, interface_field))
-         ! Counting needs no branch, and a NaN passes no comparison. Ordered fields need a range at their ends only.
-         z(levels + 1) = nearest(limits(height_field)%highest, 1.0_dp)
-         passed = 0
-         do k = 1, levels
-            passed = passed + tally(z(k) < z(k + 1)) + tally(half(k) > half(k + 1)) &
-                     + tally(half(k) >= p(k)) + tally(p(k) >= half(k + 1))
+      failed = 0
+      if (n > run) then
+         do k = 1, n - 1, run
+            call check_layers(air, min(k, n - run), run, failed)
          end do
-         ordered = passed == 4*levels .and. z(1) >= limits(height_field)%lowest &
-                   .and. half(1) <= limits(interface_field)%highest .and. half(levels + 1) >= limits(interface_field)%lowest
-      end associate
+      else
+         call check_layers(air, 1, n - 1, failed)
+      end if
+      ordered = has_passed(air, n, failed)
    end subroutine read_layers
 
-   elemental function tally(holds) result(count)
-      logical, intent(in) :: holds
-      integer(c_int64_t) :: count
+   pure subroutine check_weather(air, first, count, failed)
+      type(profile_t), intent(in) :: air(diffusivity_field)
+      integer, value, intent(in) :: first, count
+      real(dp), intent(inout) :: failed(run)
 
-      count = merge(1, 0, holds)
-   end function tally
+      call check_range(air, temperature_field, first, count, failed)
+      call check_range(air, humidity_field, first, count, failed)
+      call check_range(air, eastward_field, first, count, failed)
+      call check_range(air, northward_field, first, count, failed)
+   end subroutine check_weather
+
+   pure subroutine check_range(air, field, first, count, failed)
+      type(profile_t), intent(in) :: air(diffusivity_field)
+      integer, value, intent(in) :: field, first, count
+      real(dp), intent(inout) :: failed(run)
+
+      call flag_outside(count, air(field)%at(first:), limits(field)%lowest, limits(field)%highest, failed)
+   end subroutine check_range
+
+   !> A NaN passes no comparison.
+   pure subroutine flag_outside(count, values, lowest, highest, failed)
+      integer, intent(in) :: count
+      real(dp), intent(in) :: values(count)
+      real(dp), value, intent(in) :: lowest, highest
+      real(dp), intent(inout) :: failed(run)
+      integer :: i
+
+      !$omp simd
+      do i = 1, count
+         failed(i) = flagged(flagged(failed(i), values(i) >= lowest), values(i) <= highest)
+      end do
+   end subroutine flag_outside
+
+   !> Of layers that have another above them.
+   pure subroutine check_layers(air, first, count, failed)
+      type(profile_t), intent(in) :: air(interface_field)
+      integer, intent(in) :: first, count
+      real(dp), intent(inout) :: failed(run)
+
+      call flag_disorder(count, air(height_field)%at(first:), air(pressure_field)%at(first:), air(interface_field)%at(first:), &
+                         failed)
+   end subroutine check_layers
+
+   pure subroutine flag_disorder(count, z, p, half, failed)
+      integer, intent(in) :: count
+      real(dp), intent(in) :: z(count + 1), p(count), half(count + 1)
+      real(dp), intent(inout) :: failed(run)
+      integer :: i
+
+      !$omp simd
+      do i = 1, count
+         failed(i) = flagged(flagged(failed(i), z(i) < z(i + 1)), half(i) > half(i + 1))
+         failed(i) = flagged(flagged(failed(i), half(i) >= p(i)), p(i) >= half(i + 1))
+      end do
+   end subroutine flag_disorder
+
+   elemental function flagged(so_far, holds) result(flag)
+      real(dp), value, intent(in) :: so_far
+      logical, value, intent(in) :: holds
+      real(dp) :: flag
+
+      flag = merge(so_far, 1.0_dp, holds)
+   end function flagged
+
+   !> With the top layer. Ordered fields need a range at their ends only.
+   pure function has_passed(air, n, failed) result(passed)
+      type(profile_t), intent(in) :: air(interface_field)
+      integer, intent(in) :: n
+      real(dp), intent(in) :: failed(run)
+      logical :: passed
+      real(dp) :: four(4)
+
+      four = failed(:4) + failed(5:)
+      associate (z => air(height_field)%at, p => air(pressure_field)%at, half => air(interface_field)%at)
+         passed = (four(1) + four(3)) + (four(2) + four(4)) <= 0 &
+                  .and. half(n) > half(n + 1) .and. half(n) >= p(n) .and. p(n) >= half(n + 1) &
+                  .and. z(1) >= limits(height_field)%lowest .and. z(n) <= limits(height_field)%highest &
+                  .and. half(1) <= limits(interface_field)%highest .and. half(n + 1) >= limits(interface_field)%lowest
+      end associate
+   end function has_passed
+
+   !> Doubles that lie side by side and upward are left where they are.
+   subroutine find_levels(view, place, levels, downward, scratch, profile)
+      type(view_t), intent(in) :: view
+      integer, intent(in) :: place(most_axes), levels
+      logical, intent(in) :: downward
+      real(dp), target, intent(inout) :: scratch(levels)
+      type(profile_t), intent(out) :: profile
+
+      if (view%bytes == 8 .and. view%level_stride == 8 .and. .not. downward) then
+         call c_f_pointer(transfer(int(view%address + sum(place*view%strides), c_intptr_t), c_null_ptr), profile%at, [levels])
+      else
+         call read_levels(view, place, levels, downward, scratch)
+         profile%at => scratch
+      end if
+   end subroutine find_levels
 
    !> The lowest size(values) of a column's `levels` values, from the ground up.
    subroutine read_levels(view, place, levels, downward, values)

@@ -6,16 +6,15 @@ module blowsnow_survey
    use blowsnow_processor, only: team_size
    use blowsnow_outputs, only: on_mixed_depth, on_skin, on_source, on_supply, on_threshold, on_water, on_wind
    use blowsnow_settings, only: settings_t, dp, negligible_snow, remainder_aloft, unlimited_snow
-   use blowsnow_views, only: host_t, diffusivity_field, eastward_field, field_count, height_field, is_given, locate, &
-                             mixed_depth_field, most_axes, northward_field, read_value, roughness_field, runs_downward, &
+   use blowsnow_views, only: host_t, profile_t, diffusivity_field, eastward_field, field_count, height_field, is_given, &
+                             locate, mixed_depth_field, most_axes, northward_field, read_value, roughness_field, runs_downward, &
                              skin_field, snow_field, temperature_field, threshold_field, value_count, water_field, wind_field
    use bsk_constants, only: freezing_point
-   use bsk_reading, only: read_levels
    use bsk_saltation, only: threshold_wind, wind_lifts_snow
    use bsk_turbulence, only: log_wind
    implicit none
    private
-   public :: survey_columns
+   public :: survey_columns, survey_column
 
    !> Columns that a thread takes at a time.
    integer, parameter :: batch = 512
@@ -23,12 +22,17 @@ module blowsnow_survey
    !> Where a host gives none [m].
    real(dp), parameter :: default_roughness = 1.0e-3_dp, unlimited_depth = 1.0e20_dp
 
+   !> Of the column before, which the next often shares.
+   type, public :: log_law_t
+      real(dp) :: height = -1, roughness = -1   !< [m]
+      real(dp) :: at_level = 0, at_10m = 0      !< wind over friction velocity
+   end type log_law_t
+
 contains
 
-   subroutine survey_columns(settings, host, span, mass, surface, fault)
+   subroutine survey_columns(settings, host, mass, surface, fault)
       type(settings_t), intent(in) :: settings
       type(host_t), intent(in) :: host
-      integer, intent(in) :: span(2)       !< the first and last column to survey
       real(dp), intent(in) :: mass(:, :)   !< airborne (level, column) [kg m-2]
       real(dp), contiguous, intent(inout) :: surface(:, :)   !< see `blowsnow_outputs`
       type(fault_t), intent(out) :: fault  !< of the first bad column, its level in the host's own order
@@ -37,9 +41,9 @@ contains
       integer :: first
 
       kernels = choose_kernels(settings)
-      !$omp parallel do schedule(dynamic) num_threads(team_size(settings, (span(2) - span(1) + 1)/batch))
-      do first = span(1), span(2), batch
-         call survey_batch(first, min(first + batch - 1, span(2)))
+      !$omp parallel do schedule(dynamic) num_threads(team_size(settings, size(mass, 2)/batch))
+      do first = 1, size(mass, 2), batch
+         call survey_batch(first, min(first + batch - 1, size(mass, 2)))
       end do
       !$omp end parallel do
 
@@ -48,12 +52,12 @@ contains
       subroutine survey_batch(from, to)
          integer, intent(in) :: from, to
 
-         real(dp) :: air(host%levels + 1, diffusivity_field)
          type(fault_t) :: found
+         type(log_law_t) :: last
          integer :: column
 
          do column = from, to
-            call survey_column(settings, kernels, host, locate(host, column), mass(:, column), air, surface(:, column), found)
+            call survey_column(settings, kernels, host, locate(host, column), mass(:, column), last, surface(:, column), found)
             if (found%field == 0) cycle
             found%column = column
             !$omp critical (blowsnow_first_fault)
@@ -64,39 +68,31 @@ contains
       end subroutine survey_batch
    end subroutine survey_columns
 
-   subroutine survey_column(settings, kernels, host, place, mass, air, surface, fault)
+   subroutine survey_column(settings, kernels, host, place, mass, last, surface, fault)
       type(settings_t), intent(in) :: settings
       type(kernels_t), intent(in) :: kernels
       type(host_t), intent(in) :: host
       integer, intent(in) :: place(most_axes)
       real(dp), intent(in) :: mass(:)
-      real(dp), contiguous, intent(out) :: air(:, :)   !< scratch
+      type(log_law_t), intent(inout) :: last
       real(dp), intent(out) :: surface(:)
       type(fault_t), intent(inout) :: fault
+      real(dp), target :: scratch(host%levels + 1, diffusivity_field)
+      type(profile_t) :: air(diffusivity_field)
       real(dp) :: given(snow_field:field_count)
       logical :: downward, in_range
-      integer :: field, levels, k
+      integer :: field, levels
 
       levels = int(host%levels)
       downward = runs_downward(host, place)
-      call kernels%read_air(host, place, downward, air, in_range)
+      call kernels%read_air(host, place, downward, scratch, air, in_range)
       call check_air(levels, air, in_range, fault)
-      if (fault%field == 0 .and. is_given(host%fields(diffusivity_field))) then
-         associate (values => air(:, diffusivity_field))
-            call read_levels(host%fields(diffusivity_field), place, levels + 1, downward, values)
-            if (count(values >= limits(diffusivity_field)%lowest .and. values <= limits(diffusivity_field)%highest) <= levels) then
-               do k = levels + 1, 1, -1
-                  call check_value(limits(diffusivity_field), diffusivity_field, k, values(k), fault)
-               end do
-            end if
-         end associate
-      end if
       if (fault%field /= 0) then
          if (downward) fault%level = value_count(levels, fault%field) + 1 - fault%level
          return
       end if
 
-      given = [unlimited_snow, default_roughness, air(1, temperature_field), 0.0_dp, 0.0_dp, &
+      given = [unlimited_snow, default_roughness, air(temperature_field)%at(1), 0.0_dp, 0.0_dp, &
                settings%threshold_wind_speed, unlimited_depth]
       do field = snow_field, field_count
          if (.not. is_given(host%fields(field))) cycle
@@ -105,20 +101,29 @@ contains
          if (fault%field /= 0) return
       end do
       if (.not. is_given(host%fields(wind_field))) then
-         given(wind_field) = sqrt(air(1, eastward_field)**2 + air(1, northward_field)**2)
+         given(wind_field) = sqrt(air(eastward_field)%at(1)**2 + air(northward_field)%at(1)**2)
          if (given(roughness_field) < settings%roughness_limit) then
-            given(wind_field) = given(wind_field)*log_wind(10.0_dp, 1.0_dp, given(roughness_field)) &
-                                /log_wind(air(1, height_field), 1.0_dp, given(roughness_field))
+            call look_at(air(height_field)%at(1), given(roughness_field), last)
+            given(wind_field) = given(wind_field)*last%at_10m/last%at_level
             if (given(wind_field) > limits(wind_field)%highest) then
-               field = merge(eastward_field, northward_field, abs(air(1, eastward_field)) > abs(air(1, northward_field)))
-               fault = fault_t(field, 0, merge(levels, 1, downward), air(1, field), &
+               field = merge(eastward_field, northward_field, abs(air(eastward_field)%at(1)) > abs(air(northward_field)%at(1)))
+               fault = fault_t(field, 0, merge(levels, 1, downward), air(field)%at(1), &
                                "with this level's height and the roughness length, that is an impossible wind at 10 m")
                return
             end if
          end if
       end if
-      call judge_surface(settings, given, is_given(host%fields(skin_field)), air(1, temperature_field), mass, surface)
+      call judge_surface(settings, given, is_given(host%fields(skin_field)), air(temperature_field)%at(1), mass, surface)
    end subroutine survey_column
+
+   pure subroutine look_at(height, roughness, law)
+      real(dp), intent(in) :: height, roughness   !< [m]
+      type(log_law_t), intent(inout) :: law
+
+      if (abs(roughness - law%roughness) > 0) law = log_law_t(-1, roughness, 0, log_wind(10.0_dp, 1.0_dp, roughness))
+      if (abs(height - law%height) > 0) law%at_level = log_wind(height, 1.0_dp, roughness)
+      law%height = height
+   end subroutine look_at
 
    pure subroutine judge_surface(settings, given, has_skin, temperature, aloft, surface)
       type(settings_t), intent(in) :: settings

@@ -29,6 +29,11 @@ module blowsnow_views
       type(view_t) :: fields(field_count)
    end type host_t
 
+   !> One field of one column, from the ground up.
+   type, public :: profile_t
+      real(dp), pointer, contiguous :: at(:)
+   end type profile_t
+
 contains
 
    pure function is_given(view) result(given)

@@ -215,3 +215,17 @@ def test_scattered_windy_columns_are_all_run_and_calm_ones_are_not(threads):
     assert np.flatnonzero(result.sublimation_rate).tolist() == windy
     assert np.flatnonzero(result.humidity_tendency.any(axis=-1)).tolist() == windy
     assert set(result.sublimation_rate[windy]) == {float(two_steps(atmosphere(15)).sublimation_rate)}
+
+
+@pytest.mark.parametrize("levels", [1, 2, 7, 8, 9, 15, 16, 17, 18])
+def test_a_bad_value_is_found_on_any_level_of_any_field(levels):
+    air = atmosphere([15], edges=40.0 * np.arange(levels + 1))
+    air, coupler = replace(air, eddy_diffusivity=np.ones((1, levels + 1))), bs.Coupler()
+    for name, values in vars(air).items():
+        for level in range(values.shape[-1]):
+            bad = replace(air, **{name: put((0, level), np.nan)(values)})
+            with pytest.raises(bs.InputError, match=rf"^{name}\[0, {level}\] is nan"):
+                coupler.step(bad, dt=10)
+            if name in ("height", "pressure", "interface_pressure"):
+                with pytest.raises(bs.InputError, match=rf"^{name}\[0, {level}\] is nan"):
+                    coupler.get_tracers(bad)
