@@ -17,25 +17,12 @@ from .core.errors import InputError, InputWarning
 from .core.native import instruction_set
 from .core.options import Idealisation, Options
 from .core.report_constants import ReportConstants
-from .core.results import AtHeights, SampledSeriesResult, SeriesResult
-from .core.settings_file import read_options
-from .records.series import run_series
-from .schemes.control_volume import ControlVolumeResult, control_volume_column, control_volume_series
-from .schemes.parameterised import (
-    ParameterisedResult,
-    ParameterisedSeriesResult,
-    parameterised_column,
-    parameterised_series,
-)
-from .schemes.pbsm import PbsmResult, PbsmSeriesResult, pbsm_column, pbsm_series
-from .schemes.pbsm_options import PbsmOptions
-from .schemes.precipitation import correct_undercatch, split_precipitation
-from .schemes.reports import report_probability
-from .schemes.snow_surface import Occurrence, SurfaceState, occurrence, snow_state
 
 if TYPE_CHECKING:
     from .column.closures import BoundaryLayer
     from .column.steady import ColumnHistory, ColumnResult, run_column
+    from .core.results import AtHeights, SampledSeriesResult, SeriesResult
+    from .core.settings_file import read_options
     from .coupling.advection import SnowState, Tracers
     from .coupling.coupler import Coupler
     from .coupling.fields import Atmosphere, Surface
@@ -45,6 +32,7 @@ if TYPE_CHECKING:
     from .large_scale.fetch import FetchResult, run_fetch
     from .large_scale.geometry import Grid
     from .large_scale.march import MarchResult, Stretch, march_fetch
+    from .records.series import run_series
     from .runs.compare import compare_schemes
     from .runs.files import run_files
     from .runs.grids.datasets import run_grid
@@ -57,7 +45,19 @@ if TYPE_CHECKING:
     from .runs.summaries.means import regional_means
     from .runs.verification.verify import verify
     from .schemes.balance import BalanceResult, seasonal_balance
+    from .schemes.control_volume import ControlVolumeResult, control_volume_column, control_volume_series
     from .schemes.landscape import Landscape, LandUnit
+    from .schemes.parameterised import (
+        ParameterisedResult,
+        ParameterisedSeriesResult,
+        parameterised_column,
+        parameterised_series,
+    )
+    from .schemes.pbsm import PbsmResult, PbsmSeriesResult, pbsm_column, pbsm_series
+    from .schemes.pbsm_options import PbsmOptions
+    from .schemes.precipitation import correct_undercatch, split_precipitation
+    from .schemes.reports import report_probability
+    from .schemes.snow_surface import Occurrence, SurfaceState, occurrence, snow_state
 
 __version__ = VERSION
 
@@ -65,6 +65,8 @@ __version__ = VERSION
 _LATER = {
     "column.closures": "BoundaryLayer",
     "column.steady": "ColumnHistory ColumnResult run_column",
+    "core.results": "AtHeights SampledSeriesResult SeriesResult",
+    "core.settings_file": "read_options",
     "coupling.advection": "SnowState Tracers",
     "coupling.coupler": "Coupler",
     "coupling.fields": "Atmosphere Surface",
@@ -74,6 +76,7 @@ _LATER = {
     "large_scale.fetch": "FetchResult run_fetch",
     "large_scale.geometry": "Grid",
     "large_scale.march": "MarchResult Stretch march_fetch",
+    "records.series": "run_series",
     "runs.compare": "compare_schemes",
     "runs.files": "run_files",
     "runs.grids.datasets": "run_grid",
@@ -86,7 +89,14 @@ _LATER = {
     "runs.summaries.means": "regional_means",
     "runs.verification.verify": "verify",
     "schemes.balance": "BalanceResult seasonal_balance",
+    "schemes.control_volume": "ControlVolumeResult control_volume_column control_volume_series",
     "schemes.landscape": "Landscape LandUnit",
+    "schemes.parameterised": "ParameterisedResult ParameterisedSeriesResult parameterised_column parameterised_series",
+    "schemes.pbsm": "PbsmResult PbsmSeriesResult pbsm_column pbsm_series",
+    "schemes.pbsm_options": "PbsmOptions",
+    "schemes.precipitation": "correct_undercatch split_precipitation",
+    "schemes.reports": "report_probability",
+    "schemes.snow_surface": "Occurrence SurfaceState occurrence snow_state",
 }
 _MODULES = {name: module for module, names in _LATER.items() for name in names.split()}
 

@@ -2,7 +2,6 @@
 
 import json
 import os
-import tomllib
 from collections.abc import Collection, Mapping
 from dataclasses import asdict, fields
 from pathlib import Path
@@ -19,6 +18,8 @@ _LARGEST = 10_000_000
 
 def read_toml(path: Path) -> dict[str, Any]:
     """As any editor saves it."""
+    import tomllib
+
     try:
         with path.open("rb") as file:
             raw = file.read(_LARGEST + 1)

@@ -9,7 +9,7 @@ from pathlib import Path
 from ..core.errors import InputError
 from .containers.dwd_history import add_history, is_history
 from .containers.unpacking import Plain, input_names, unpacked
-from .formats import amrc, crhm, delimited, isd, nead, piektuk, smet, toa5
+from .formats import piektuk
 from .meaning.hints import Hints, Log, UnrecognisedError
 from .meaning.source import Source, Times
 from .station import StationRecord, make_record
@@ -84,8 +84,11 @@ def is_document(file: Plain) -> bool:
 
 
 def _read_text(text: Text, hints: Hints, log: Log, *, optional: bool = False) -> tuple[Source, Times]:
-    # None of our own sources has six numbers a row, so only the user's can claim such a file.
-    if piektuk.recognises(text) and not (hints.sources and delimited.headless_entry(text, hints)):
+    if piektuk.recognises(text) and not hints.sources:  # none of our own sources has six numbers a row
+        return piektuk.read(text, hints, log)
+    from .formats import amrc, crhm, delimited, isd, nead, smet, toa5
+
+    if piektuk.recognises(text) and not delimited.headless_entry(text, hints):
         return piektuk.read(text, hints, log)
     for recognises, read in ((each.recognises, each.read) for each in (toa5, smet, nead, amrc, crhm, isd)):
         if recognises(text):

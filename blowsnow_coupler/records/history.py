@@ -8,10 +8,6 @@ import numpy as np
 from ..core.native import Floats
 from ..core.options import Options
 from ..core.results import SeriesResult
-from ..schemes.by_name import steady_arguments
-from ..schemes.control_volume import control_volume_series
-from ..schemes.parameterised import parameterised_series
-from ..schemes.pbsm import PbsmSeriesResult, pbsm_series
 from ..schemes.snow_surface import TYPICAL_AGE, SurfaceState, occurrence, snow_state
 
 Record = dict[str, Any]
@@ -37,6 +33,11 @@ class Memory:
 
 def steady_series(options: Options, record: Record, memory: Memory) -> SeriesResult:
     """A scheme without a column through a record."""
+    from ..schemes.by_name import steady_arguments
+    from ..schemes.control_volume import control_volume_series
+    from ..schemes.parameterised import parameterised_series
+    from ..schemes.pbsm import pbsm_series
+
     given = steady_arguments(options, record) | {name: record[name] for name in ("interval", "snow_water_equivalent")}
     if options.scheme != "pbsm":
         return (parameterised_series if options.scheme == "parameterised" else control_volume_series)(**given)
@@ -63,6 +64,8 @@ def weighted(result: SeriesResult, probability: Floats | None, memory: Memory) -
     """The column's amounts times their probability, with erosion that still closes the budget."""
     if probability is None or not len(probability):
         return result
+    from ..schemes.pbsm import PbsmSeriesResult
+
     sublimation, airborne = result.sublimation * probability, result.airborne_mass * probability
     held = np.nan_to_num(airborne)
     gained = np.diff(held, axis=0, prepend=np.broadcast_to(memory.airborne_mass, (1, *held.shape[1:])))

@@ -17,7 +17,6 @@ from ..io.containers.unpacking import Plain, unpacked
 from ..io.layout import station_layout
 from ..io.meaning.hints import Hints, Log
 from ..io.recognition import kind_of, read_plain
-from ..io.writers.csv import write_csv
 from ..io.writers.netcdf import writing
 from ..io.writers.zarr import check_store, wants_zarr
 from ..mpi.team import Team
@@ -126,6 +125,8 @@ def _run_station(job: Job, files: list[Plain]) -> tuple[dict[str, Any], Log]:
     results = tally.add(next(run_weather([record.weather], job.options, job.humidity_bias, job.heights)))
     summary = tally.summary() | {"station": record.site.name or record.site.identifier}
     if job.output is not None and job.output.suffix.lower() == ".csv":
+        from ..io.writers.csv import write_csv
+
         write_csv(job.output, record, results)
     elif job.output is not None:
         with writing(job.output, tally.layout, job.options, record.log) as writer:

@@ -78,6 +78,14 @@ def test_a_stations_run_loads_only_what_it_needs(tmp_path):
     loaded = set(re.findall(r"\w+", ran.stderr))
     assert "numpy" in loaded
     assert not loaded & {"netCDF4", "pandas", "xarray", "rich", "tarfile", "coupling", "large_scale", "logging"}
+    assert not loaded & {"pbsm", "parameterised", "control_volume"}
+
+
+def test_piektuks_format_loads_no_other_reader(tmp_path):
+    (tmp_path / "in.dat").write_text("1.00 12 7 -9 70 1000\n1.25 9 7 -9 70 1000\n")
+    ran = python("-X", "importtime", "-m", "blowsnow_coupler", "run", tmp_path / "in.dat", cwd=tmp_path)
+    assert "transport" in ran.stdout
+    assert not set(re.findall(r"\w+", ran.stderr)) & {"delimited", "catalogue", "rows", "crhm", "tomllib"}
 
 
 @pytest.mark.parametrize("command", ["", "column", "run", "compare", "balance", "plot", "case", "case ground-blizzard"])

@@ -10,7 +10,6 @@ from ..meaning.hints import Log
 from ..meaning.names import Meaning
 from ..meaning.source import Column, Source, Times
 from ..meaning.units import squeezed
-from ..tables.rows import cells_of
 from ..tables.text import read_text, to_number
 
 _FACTS = {
@@ -36,6 +35,8 @@ def add_history(source: Source, times: Times, files: Iterable[Path], log: Log) -
 
 
 def _changes(path: Path, heading: str) -> list[tuple[float, float]]:
+    from ..tables.rows import cells_of
+
     names, *rows = (cells_of(line, ";") for _, line in read_text(path).lines)
     found = []
     for row in (dict(zip(map(squeezed, names), cells, strict=False)) for cells in rows):

@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import compress
 from pathlib import Path
 
 from ...core.errors import InputError
@@ -29,6 +30,7 @@ _FOREIGN = {
     (b"PAR1",): "is Parquet; save it as CSV, or give its DataFrame to run_station",
     (b"BUFR",): "is BUFR; convert it to CSV",
 }
+_CONTROLS = [*map(chr, [*range(9), *range(14, 26)])]
 _WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
 _MISSING = re.compile(
     r"|na|n/a|#n/a|#na|-?nan|<na>|null|none|nil|mq|missing|no ?data|[-\u2013\u2014/*.?]+|m|#[a-z/0]+[!?]"
@@ -81,15 +83,16 @@ def read_text(path: Path) -> Text:
             raise InputError(f"{path} begins as {encoding} but does not go on so; is it truncated?") from None
         text = raw.decode("utf-8", errors="surrogateescape").translate(_WINDOWS)
     text = text.rstrip("\x1a")
-    if re.search("[\0-\x08\x0e-\x19]", text):
+    if any(control in text for control in _CONTROLS):
         raise binary
     for odd, plain in (("\ufeff", ""), ("\u200b", ""), ("\xa0", " "), ("\u202f", " "), ("\r\n", "\n"), ("\r", "\n")):
         text = text.replace(odd, plain)
-    lines = [(number, line) for number, line in enumerate(text.split("\n"), start=1) if line.strip()]
+    every = text.split("\n")
+    lines = [*compress(enumerate(every, start=1), map(str.strip, every))]
     if not lines:
         raise UnrecognisedError(f"{path} is empty")
-    number, longest = max(lines, key=lambda line: len(line[1]))
-    if len(longest) > LONGEST_LINE:
+    if max(map(len, filter(str.strip, every))) > LONGEST_LINE:
+        number, _ = max(lines, key=lambda line: len(line[1]))
         raise InputError(f"{path}, line {number} is too long: the limit is {LONGEST_LINE:,} characters")
     return Text(path, lines, text.rstrip(" \t").endswith("\n"))
 
