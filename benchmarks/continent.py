@@ -24,7 +24,12 @@ HOURS, ROWS, COLUMNS = 181 * 24, 120, 192
 PAN_ARCTIC = 161 * 1440 * HOURS
 """Cell-hours of ERA5 from 50° N, November to April."""
 UNITS = {"u10": "m s-1", "v10": "m s-1", "t2m": "K", "d2m": "K", "sp": "Pa"}
-BANDS = 4
+BANDS = 8
+CLUSTER_SETTINGS = {
+    "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None,
+    "distributed.worker.profile.enabled": False,
+}
+"""Those that docs/grids.md advises."""
 PARTS = ("numbers", "memory", "chunks", "workers")
 
 
@@ -97,6 +102,7 @@ def by_command(source: Path) -> Cost:
 
 def by_dask(source: Path, workers: int) -> Cost:
     """On workers of one thread. The times leave out the cluster's start."""
+    import dask
     import xarray as xr
     from distributed import Client, LocalCluster
 
@@ -104,6 +110,7 @@ def by_dask(source: Path, workers: int) -> Cost:
     client: Any = Client
     local: dict[str, Any] = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1, "memory_limit": 0}
     local["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    dask.config.set(CLUSTER_SETTINGS)
     with cluster(n_workers=workers, **local) as started, client(started) as own:
 
         def usage() -> list[resource.struct_rusage]:
@@ -114,7 +121,7 @@ def by_dask(source: Path, workers: int) -> Cost:
 
         own.run(exec, "import dask.array, netCDF4, xarray, blowsnow_coupler.runs.grids.chunked")
         before, began = usage(), time.perf_counter()
-        with xr.open_dataset(source, chunks={"time": 72, "latitude": ROWS // BANDS}) as dataset:
+        with xr.open_dataset(source, chunks={"time": 144, "latitude": ROWS // BANDS}) as dataset:
             run = bs.run_grid(dataset, bs.Options(substep="auto", precision="single"))
             totals = run[["sublimation", "transport"]].assign(drifting_time=run["active"] * 3600)
             maps = (

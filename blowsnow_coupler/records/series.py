@@ -69,7 +69,14 @@ def run_weather(
     run = Run(options, humidity_bias, heights)
     for block, following in pairwise(chain(blocks, [None])):
         assert block is not None
-        yield run.advance(block, following)
+        yield run.advance(block, gaps_at_start(following))
+
+
+def gaps_at_start(block: Weather | None) -> NDArray[np.bool_] | None:
+    """The cells, flattened, whose first record is missing. It ends the events of the block before."""
+    if block is None:
+        return None
+    return np.ravel(np.isnan(sum(each[0] for name, each in block.series().items() if name in FORCING)))
 
 
 class Run:
@@ -80,13 +87,11 @@ class Run:
         self._memory, self._events = Memory(), Events(options, self._heights)
         self._observer = Observer(constants_of(options))
 
-    def advance(self, block: Weather, following: Weather | None) -> dict[str, Floats]:
-        """The block's weather and results. A gap at the start of the `following` block ends this one's events."""
+    def advance(self, block: Weather, gaps: NDArray[np.bool_] | None) -> dict[str, Floats]:
+        """The block's weather and results. `gaps` are the next block's `gaps_at_start`."""
         most = LIMITS["relative_humidity_ice"].highest
         weather = replace(block, relative_humidity_ice=np.minimum(block.relative_humidity_ice / self._bias, most))
-        given, gaps = weather.arguments(), None
-        if following is not None:
-            gaps = np.ravel(np.isnan(sum(each[0] for name, each in following.series().items() if name in FORCING)))
+        given = weather.arguments()
         found = {name: each for name, each in vars(self.results(given, gaps)).items() if each is not None}
         if "at_heights" in found:
             found |= found.pop("at_heights").by_name()

@@ -48,6 +48,8 @@ def convert(readings: dict[str, Floats], log: Log, *, usual_pressure: float | No
 
 def _pressure(readings: dict[str, Floats], nothing: Floats, usual: float | None, log: Log) -> Floats:
     pressure = readings.get("pressure", nothing)
+    if not (np.isnan(pressure) & ~np.isnan(readings["temperature"])).any():
+        return np.array(pressure)
     last = f"the median, {usual / 100:.0f} hPa" if usual else f"{STANDARD_PRESSURE / 100:.0f} hPa; see --elevation"
     elevation = readings.get("elevation", nothing)
     stand_ins = {
@@ -84,15 +86,13 @@ def _water_over_ice(temperature: Floats) -> Floats:
 def _humidity(readings: dict[str, Floats], pressure: Floats, log: Log) -> Floats:
     """Over ice. Joined files may differ in kind, but a record has only one."""
     temperature = readings["temperature"]
-    ratio = _water_over_ice(temperature)
     at_saturation = saturation_humidity(temperature, STANDARD_PRESSURE)
     humidity = np.full(temperature.shape, np.nan)
     for kind, values in readings.items():
-        most = np.maximum(_MOST_OVER_WATER * ratio, _MOST_OVER_ICE)
         if kind == "relative_humidity_ice":
             over_ice = values
         elif kind == "relative_humidity_water":
-            over_ice, most = values * ratio, _MOST_OVER_WATER * ratio * (1 + 1e-9)
+            over_ice = values * _water_over_ice(temperature)
         elif kind in ("dew_point", "frost_point"):
             over = "water" if kind == "dew_point" else "ice"
             over_ice = saturation_humidity(values, STANDARD_PRESSURE, over=over) / at_saturation
@@ -102,11 +102,16 @@ def _humidity(readings: dict[str, Floats], pressure: Floats, log: Log) -> Floats
         elif kind == "vapour_pressure":
             over_ice = _EPSILON * values / STANDARD_PRESSURE / at_saturation
         elif kind == "vapour_pressure_deficit":
-            over_ice = ratio - _EPSILON * values / STANDARD_PRESSURE / at_saturation
+            over_ice = _water_over_ice(temperature) - _EPSILON * values / STANDARD_PRESSURE / at_saturation
             over_ice = np.where(over_ice > 0, over_ice, np.nan)
         else:
             continue
-        too_moist = over_ice > most
+        # Saturation over water is costly, and only a reading above the lower limit needs it.
+        over_water = kind == "relative_humidity_water"
+        too_moist = np.array(values > _MOST_OVER_WATER * (1 + 1e-9) if over_water else over_ice > _MOST_OVER_ICE)
+        too_moist &= ~np.isnan(over_ice)
+        if not over_water:
+            too_moist[too_moist] = over_ice[too_moist] > _MOST_OVER_WATER * _water_over_ice(temperature[too_moist])
         log.count(
             "humidity: {} impossible readings, far above saturation, taken as missing", np.count_nonzero(too_moist)
         )

@@ -9,7 +9,6 @@ ahead, so the tasks that make the input are not in the graph: each of ours runs 
 import math
 import uuid
 from collections.abc import Callable, Iterator
-from copy import deepcopy
 from dataclasses import dataclass, replace
 from functools import partial
 from inspect import signature
@@ -18,7 +17,7 @@ from operator import itemgetter
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ...core.native import Floats
 from ...core.options import Options
@@ -27,11 +26,11 @@ from ...io.containers.labelled import SUPPLIER, View
 from ...io.grid import SurfaceGrid, block_length
 from ...io.meaning.hints import Log
 from ...io.writers.variables import as_stored
-from ...records.series import Run
+from ...records.series import Run, gaps_at_start
 
 Index = tuple[Any, ...]
-Passed = tuple[dict[str, Floats], Weather]
-"""The state after a chunk, and its first record, where a gap would end the events of the chunk before."""
+Passed = tuple[dict[str, Floats], NDArray[np.bool_] | None]
+"""The state after a chunk, and its `gaps_at_start`. Those of a whole record may wait at once."""
 
 
 def _itself(value: Any) -> Any:
@@ -114,12 +113,15 @@ class _Chunk:
         run, weather, blocks = self._begin(grid, before, given)
         for block in blocks:
             run.skip(_part(weather, block))
-        return run.state(weather.wind_speed.shape[1:]), deepcopy(_part(weather, slice(1)))
+        state = run.state(weather.wind_speed.shape[1:])
+        if ((surface := state["surface"])[:, 1:] == surface[0, 1:]).all():  # as it is unless an option follows it
+            state["surface"] = np.broadcast_to(surface[0].copy(), surface.shape)
+        return state, gaps_at_start(weather)
 
     def results(self, grid: SurfaceGrid, before: Passed | None, after: Passed | None, *given: Any) -> dict[str, Floats]:
         (run, weather, blocks), found = self._begin(grid, before, given), dict[str, Floats]()
-        following = [*(_part(weather, block) for block in blocks[1:]), None if after is None else after[1]]
-        for block, its in zip(blocks, following, strict=True):
+        gaps = [gaps_at_start(_part(weather, block)) for block in blocks[1:]]
+        for block, its in zip(blocks, [*gaps, None if after is None else after[1]], strict=True):
             for name, values in as_stored(run.advance(_part(weather, block), its)).items():
                 if name not in found:
                     found[name] = np.empty(weather.wind_speed.shape)

@@ -11,7 +11,7 @@ from ...core.weather import Weather
 from ...io.grid import SurfaceGrid, block_length
 from ...io.meaning.hints import Log
 from ...mpi.team import Team
-from ...records.series import Run
+from ...records.series import Run, gaps_at_start
 
 
 class Share:
@@ -40,7 +40,7 @@ class Share:
                 log.absorb(heard)
                 first, heard = first + length, Log()
                 following = read()
-                yield self._run.advance(block, following)
+                yield self._run.advance(block, gaps_at_start(following))
         finally:
             self._grid.close()
 
