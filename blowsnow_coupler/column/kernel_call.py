@@ -1,5 +1,6 @@
 """The call into the stand-alone kernel, shared by single runs and series. See src_fortran/column/layout.f90."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -171,3 +172,27 @@ def advance(
                 "options; use a shorter substep, or the conservative numerics"
             )
     return Advanced(totals, shown, samples)
+
+
+def repeated(options: Options, durations: Floats, heights: Floats) -> Callable[[Floats, Floats, Floats], Advanced]:
+    """`advance` of a forcing, its `carried` and its thresholds, for many calls that have only these `durations`.
+
+    A station's calls are so short that their preparation counts. In the usual case it is done once.
+    """
+    if options.closure != "neutral" or options.numerics != "conservative" or np.ptp(durations):
+        return lambda forcing, carried, thresholds: advance(
+            options, forcing, carried=carried, thresholds=thresholds, heights=heights
+        )
+    settings, steps = kernel_settings(options), count_substeps(options, durations[:1])
+    each, profiles = column_work(options, 8, int(steps[0])) // 8, len(PROFILES) + bin_count(options)
+    columns = np.arange(1, durations.size + 1, dtype=np.int32)
+
+    def call(forcing: Floats, carried: Floats, thresholds: Floats) -> Advanced:
+        count = thresholds.size
+        totals, shown = np.empty((len(TOTALS), count, 1)), np.empty((profiles, count, 1, 0))
+        samples = np.zeros((len(SAMPLES), count, 1, heights.size))
+        arrays = forcing.T, thresholds, carried.T, totals.T, shown.T, heights, samples.T
+        interruptibly(each * max(count, 8), kernels.standalone, settings, columns[:count], steps, *arrays)
+        return Advanced(totals, shown, samples)
+
+    return call

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..column.kernel_call import CARRIED, CARRIED_AIR, SAMPLES, TOTALS, Advanced, advance, nothing_carried
+from ..column.kernel_call import CARRIED, CARRIED_AIR, SAMPLES, TOTALS, Advanced, nothing_carried, repeated
 from ..core.air import wind_lifts_snow
 from ..core.memory import check_room
 from ..core.native import CLEAR_RANGE, Floats
@@ -134,7 +134,7 @@ class Events:
         forcing[_DURATION] = pieces.duration
         lasts = np.repeat(~pieces.opens[None, :, None], len(carried), axis=0)
         lasts[CARRIED_AIR] &= ~pieces.restores[:, None]
-        eroded = np.zeros(going[0])
+        eroded, advance = np.zeros(going[0]), repeated(self._options, pieces.duration, self._heights)
         found, now, end = [], carried, 0
         for count in going.tolist():
             if count < now.shape[1]:
@@ -144,11 +144,7 @@ class Events:
             eroded *= pieces.continues[part]
             forcing[_SUPPLY, part] -= eroded
             now *= lasts[:, part]
-            found.append(
-                advance(
-                    self._options, forcing[:, part], carried=now, thresholds=thresholds[part], heights=self._heights
-                )
-            )
+            found.append(advance(forcing[:, part], now, thresholds[part]))
             eroded += found[-1].totals[_EROSION, :, 0]
         carried[:, : now.shape[1]] = now
         return Advanced(*(np.concatenate(each, axis=1) for each in zip(*found, strict=True)))

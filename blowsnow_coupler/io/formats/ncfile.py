@@ -101,7 +101,9 @@ def floats(variable: Any, index: Any = ...) -> Floats:
         raise InputError(f"{variable.group().filepath()}: {variable.name} does not hold numbers")
     values = _stored(variable, index)
     with np.errstate(invalid="ignore"):
-        return np.where(np.ma.getmaskarray(values), np.nan, np.asarray(np.ma.getdata(values), dtype=np.float64))
+        found = np.array(np.ma.getdata(values), dtype=np.float64)
+    np.copyto(found, np.nan, where=np.ma.getmask(values))
+    return found
 
 
 def strings(variable: Any) -> list[str]:
