@@ -21,3 +21,9 @@ class dynamics:
     def mix(
         threads: int, fields: _Floats, exchange: _Floats, mass: _Floats, skin: _Floats, most: _Floats
     ) -> _Floats: ...
+    @staticmethod
+    def take_columns(threads: int, pair: _Floats, factors: _Floats) -> _Floats: ...
+    @staticmethod
+    def add_columns(
+        threads: int, pair: _Floats, kept: float, factors: _Floats, first: _Floats, second: _Floats
+    ) -> None: ...

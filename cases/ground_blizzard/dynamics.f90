@@ -5,7 +5,7 @@ module dynamics
 !$ use omp_lib, only: omp_get_max_threads
    implicit none
    private
-   public :: advect, mix
+   public :: advect, mix, take_columns, add_columns
 
 contains
 
@@ -17,7 +17,7 @@ contains
       !> Courant numbers at the cells' western and southern faces and at their tops.
       real(c_double), intent(in) :: up(nx, nk, ny), east(nx + 1, nk, ny), north(nx, nk, ny + 1)
       real(c_double), intent(in) :: mass(nk)   !< [kg m-2]
-      real(c_double), intent(in) :: old(nx + 4, nk, 2, ny + 4)
+      real(c_double), intent(inout) :: old(nx + 4, nk, 2, ny + 4)   !< whose western and eastern halo this fills
       real(c_double), intent(inout) :: new(nx + 4, nk, 2, ny + 4)
       !> The water, the second of the pair, that left through the top, through the western and eastern sides, and through
       !> the southern and northern ends of the strip [kg m-2].
@@ -51,6 +51,12 @@ contains
             do k = 1, nk
                ! The levels about the upper face. With too few, it falls back to first order.
                above = merge([-1, 1, 2], [0, 1, 1]*min(nk - k, 1), k > 1 .and. k < nk - 1)*(nx + 4)
+               if (j >= from) then   ! as `Domain.exchange` would, but while the line is at hand
+                  do field = 1, 2
+                     old(:2, k, field, j + 2) = old(3, k, field, j + 2)
+                     old(nx + 3:, k, field, j + 2) = old(nx + 2, k, field, j + 2)
+                  end do
+               end if
                call cross(nx, above, nk*(nx + 4), old(3, k, 1, j + 1), east(2, k, max(j, 1)), north(1, k, j + 1), &
                           up(1, k, max(j, 1)), mass(max(k - 1, 1))/mass(k), real(merge(1, open_top, k < nk), c_double), &
                           sides, ends(1, 1, k), tops, gains)
@@ -156,6 +162,48 @@ contains
       end do
       !$omp end parallel do
    end subroutine mix
+
+   !> The lowest nl levels of a pair, times `factors`, with each column's levels together.
+   subroutine take_columns(threads, nl, mx, my, nz, pair, factors, columns)
+      !f2py threadsafe
+      integer, intent(in) :: threads, nl, mx, my, nz
+      real(c_double), intent(in) :: pair(mx, nz, 2, my), factors(nl, 2)
+      real(c_double), intent(out) :: columns(nl, mx - 4, my - 4, 2)
+
+      integer :: i, j, k, field
+
+      !$omp parallel do num_threads(team(threads)) private(i, k, field)
+      do j = 1, my - 4
+         do field = 1, 2
+            do k = 1, nl
+               do i = 1, mx - 4
+                  columns(k, i, j, field) = factors(k, field)*pair(i + 2, k, field, j + 2)
+               end do
+            end do
+         end do
+      end do
+      !$omp end parallel do
+   end subroutine take_columns
+
+   !> The other way: add them to the pair, of which a share is `kept`.
+   subroutine add_columns(threads, nl, nx, ny, nz, pair, kept, factors, first, second)
+      !f2py threadsafe
+      integer, intent(in) :: threads, nl, nx, ny, nz
+      real(c_double), intent(in) :: kept, factors(nl, 2), first(nl, nx, ny), second(nl, nx, ny)
+      real(c_double), intent(inout) :: pair(nx + 4, nz, 2, ny + 4)
+      !f2py integer intent(hide), depend(first) :: nx = shape(first, 1), ny = shape(first, 2)
+
+      integer :: j, k
+
+      !$omp parallel do num_threads(team(threads)) private(k)
+      do j = 1, ny
+         do k = 1, nl
+            pair(3:nx + 2, k, 1, j + 2) = kept*pair(3:nx + 2, k, 1, j + 2) + factors(k, 1)*first(k, :, j)
+            pair(3:nx + 2, k, 2, j + 2) = kept*pair(3:nx + 2, k, 2, j + 2) + factors(k, 2)*second(k, :, j)
+         end do
+      end do
+      !$omp end parallel do
+   end subroutine add_columns
 
    function team(threads) result(count)
       integer, intent(in) :: threads   !< 0: as many as OpenMP offers

@@ -94,7 +94,7 @@ class Host:
     def _advect(self, old: Floats, new: Floats, courant: list[Floats], *, open_top: bool = True) -> Floats:
         """Advect the pair `old` into `new`, and return the water that each column lost over the boundaries."""
         domain, (east, north, up), mass = self.domain, courant, self.column.mass[: old.shape[-2]]
-        domain.exchange(old)
+        domain.exchange_rows(old)
         top, sides, ends = dynamics.advect(domain.threads, open_top, old.T, new.T, east.T, north.T, up.T, mass).T
         for row, is_boundary in zip((0, -1), domain.on_edge, strict=True):
             ends[row] *= is_boundary
@@ -161,12 +161,14 @@ class CoupledHost(Host):
         """Advect and mix, and then let the snow blow."""
         super().step()
         low, dt, maps, flow = self.column.low, self.dt, self.maps, self.flow
+        exner = self.column.exner[:low]
+        temperature, humidity = self._columns(self._air, exner, 1)
         air = bs.Atmosphere(
             height=self.column.height[:low],
             pressure=self.pressure,
             interface_pressure=self.interface_pressure,
-            temperature=self.temperature(low),
-            specific_humidity=self.humidity[..., :low],
+            temperature=temperature,
+            specific_humidity=humidity,
             eastward_wind=flow.eastward,
             northward_wind=flow.northward,
             eddy_diffusivity=flow.diffusivity,
@@ -181,8 +183,7 @@ class CoupledHost(Host):
         )
         out = self.coupler.step(air, surface, dt)
 
-        self.theta[..., :low] += out.temperature_tendency * (dt / self.column.exner[:low])
-        self.humidity[..., :low] += out.humidity_tendency * dt
+        self._add(self._air, (out.temperature_tendency, out.humidity_tendency), dt / exner, dt)
         maps["snowpack"] -= (out.erosion_rate + out.open_water_loss_rate) * dt
         # The airborne snow was advected, so only the drift below 0.1 m still has to be moved.
         self._drift(out.eastward_shallow_transport_rate, out.northward_shallow_transport_rate)
@@ -195,11 +196,21 @@ class CoupledHost(Host):
         maps["transport"] += np.sqrt(out.eastward_transport_rate**2 + out.northward_transport_rate**2) * dt
 
     def _advected(self, tracers: bs.Tracers) -> bs.Tracers:
-        by_column(self._snow[:, 0])[...] = tracers.number_mixing_ratio
-        by_column(self._snow[:, 1])[...] = tracers.snow_mixing_ratio
+        self._add(self._snow, (tracers.number_mixing_ratio, tracers.snow_mixing_ratio), 1, 1, kept=0)
         self.maps["outflow"] += self._advect(self._snow, self._next_snow, self.flow.low_courant, open_top=False)
-        number, snow = (by_column(self._next_snow[:, each]).copy() for each in range(2))
+        number, snow = self._columns(self._next_snow, 1, 1)
         return replace(tracers, snow_mixing_ratio=snow, number_mixing_ratio=number)
+
+    def _columns(self, pair: Floats, *factors: float | Floats) -> Floats:
+        """The low levels of a pair as the coupler likes them, [2, row, column, level], each field times its factor."""
+        return dynamics.take_columns(self.domain.threads, pair.T, self._by_level(factors)).T
+
+    def _add(self, pair: Floats, fields: tuple[Floats, Floats], *factors: float | Floats, kept: float = 1) -> None:
+        """The other way."""
+        dynamics.add_columns(self.domain.threads, pair.T, kept, self._by_level(factors), *(each.T for each in fields))
+
+    def _by_level(self, factors: tuple[float | Floats, ...]) -> Floats:
+        return np.array([np.broadcast_to(each, self.column.low) for each in factors], float).T
 
     def _drift(self, eastward: Floats, northward: Floats) -> None:
         """Each cell gives its drift to the cells downwind, but never more snow than it has."""

@@ -4,7 +4,7 @@ foreach set, flags : instruction_sets
   wrappers = custom_target(
     input: 'dynamics.f90',
     output: [f'@name@module.c', f'@name@-f2pywrappers2.f90'],
-    command: f2py + ['-m', name, '@INPUT@', 'only:', 'advect', 'mix', ':'],
+    command: f2py + ['-m', name, '@INPUT@', 'only:', 'advect', 'mix', 'take_columns', 'add_columns', ':'],
   )
   py.extension_module(
     name,
