@@ -29,7 +29,7 @@ CLUSTER_SETTINGS = {
     "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None,
     "distributed.worker.profile.enabled": False,
 }
-"""Those that docs/grids.md advises."""
+"""The first is what docs/grids.md advises. The profiler only feeds a dashboard, which is off."""
 PARTS = ("numbers", "memory", "chunks", "workers")
 
 
