@@ -118,6 +118,11 @@ def _alike(options: Options, settings: NDArray[np.int64], durations: Floats) -> 
     return [(int(substeps[group[0]]), group) for group in groups if group.size]
 
 
+def _blank(bins: int, count: int, moments: int, levels: int, heights: int) -> Advanced:
+    totals, profiles = np.empty((len(TOTALS), count, moments)), np.empty((len(PROFILES) + bins, count, moments, levels))
+    return Advanced(totals, profiles, np.zeros((len(SAMPLES), count, moments, heights)))
+
+
 def advance(
     options: Options,
     forcing: Floats,
@@ -145,10 +150,8 @@ def advance(
         check_room(
             f"{count:,} columns at {moments:,} moments" + " with profiles" * profiles, 8 * each * count * moments
         )
-    totals = np.empty((len(TOTALS), count, moments))
-    shown = np.empty((len(PROFILES) + bin_count(options), count, moments, options.levels if profiles else 0))
     heights = np.empty(0) if heights is None else heights
-    samples = np.zeros((len(SAMPLES), count, moments, heights.size))
+    totals, shown, samples = _blank(bin_count(options), count, moments, options.levels * profiles, heights.size)
     if carried is None:
         carried = np.empty((len(CARRIED), count, 0))
     if thresholds is None:
@@ -184,15 +187,13 @@ def repeated(options: Options, durations: Floats, heights: Floats) -> Callable[[
             options, forcing, carried=carried, thresholds=thresholds, heights=heights
         )
     settings, steps = kernel_settings(options), count_substeps(options, durations[:1])
-    each, profiles = column_work(options, 8, int(steps[0])) // 8, len(PROFILES) + bin_count(options)
-    columns = np.arange(1, durations.size + 1, dtype=np.int32)
+    bins, columns = bin_count(options), np.arange(1, durations.size + 1, dtype=np.int32)
 
     def call(forcing: Floats, carried: Floats, thresholds: Floats) -> Advanced:
         count = thresholds.size
-        totals, shown = np.empty((len(TOTALS), count, 1)), np.empty((profiles, count, 1, 0))
-        samples = np.zeros((len(SAMPLES), count, 1, heights.size))
-        arrays = forcing.T, thresholds, carried.T, totals.T, shown.T, heights, samples.T
-        interruptibly(each * max(count, 8), kernels.standalone, settings, columns[:count], steps, *arrays)
-        return Advanced(totals, shown, samples)
+        found, work = _blank(bins, count, 1, 0, heights.size), column_work(options, count, int(steps[0]))
+        arrays = forcing.T, thresholds, carried.T, found.totals.T, found.profiles.T, heights, found.samples.T
+        interruptibly(work, kernels.standalone, settings, columns[:count], steps, *arrays)
+        return found
 
     return call

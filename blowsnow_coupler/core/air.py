@@ -20,10 +20,8 @@ def saturation_humidity(temperature: ArrayLike, pressure: ArrayLike, *, over: st
     kelvin, pascal = checked("temperature", temperature, gaps=True), as_floats("pressure", pressure, "Pa", gaps=True)
     common_shape({"temperature": kelvin.shape, "pressure": pascal.shape})
     kelvin, pascal = np.broadcast_arrays(kelvin, pascal.astype(np.float64, copy=False))
-    if not kelvin.size:
-        return np.zeros(kelvin.shape)
     known = np.isfinite(kelvin)
-    if known.all():
+    if known.size and known.all():
         return kernels.saturation(kelvin.ravel(), pascal.ravel(), over == "ice").reshape(kelvin.shape)
     humidity = np.full(kelvin.shape, np.nan)
     if known.any():

@@ -83,13 +83,20 @@ def is_document(file: Plain) -> bool:
     return file.archive and (is_history(file.path) or _DOCUMENT.fullmatch(file.path.name) is not None)
 
 
+def _is_users_own(text: Text, hints: Hints) -> bool:
+    """None of our own sources has six numbers a row, so only the user's can claim a file in PIEKTUK's format."""
+    if not hints.sources:
+        return False
+    from .formats.delimited import headless_entry
+
+    return bool(headless_entry(text, hints))
+
+
 def _read_text(text: Text, hints: Hints, log: Log, *, optional: bool = False) -> tuple[Source, Times]:
-    if piektuk.recognises(text) and not hints.sources:  # none of our own sources has six numbers a row
+    if piektuk.recognises(text) and not _is_users_own(text, hints):
         return piektuk.read(text, hints, log)
     from .formats import amrc, crhm, delimited, isd, nead, smet, toa5
 
-    if piektuk.recognises(text) and not delimited.headless_entry(text, hints):
-        return piektuk.read(text, hints, log)
     for recognises, read in ((each.recognises, each.read) for each in (toa5, smet, nead, amrc, crhm, isd)):
         if recognises(text):
             source, times = read(text, hints, log)

@@ -17,7 +17,7 @@ contains
       !> Courant numbers at the cells' western and southern faces and at their tops.
       real(c_double), intent(in) :: up(nx, nk, ny), east(nx + 1, nk, ny), north(nx, nk, ny + 1)
       real(c_double), intent(in) :: mass(nk)   !< [kg m-2]
-      real(c_double), intent(inout) :: old(nx + 4, nk, 2, ny + 4)   !< whose western and eastern halo this fills
+      real(c_double), intent(in) :: old(nx + 4, nk, 2, ny + 4)
       real(c_double), intent(inout) :: new(nx + 4, nk, 2, ny + 4)
       !> The water, the second of the pair, that left through the top, through the western and eastern sides, and through
       !> the southern and northern ends of the strip [kg m-2].
@@ -51,12 +51,6 @@ contains
             do k = 1, nk
                ! The levels about the upper face. With too few, it falls back to first order.
                above = merge([-1, 1, 2], [0, 1, 1]*min(nk - k, 1), k > 1 .and. k < nk - 1)*(nx + 4)
-               if (j >= from) then   ! as `Domain.exchange` would, but while the line is at hand
-                  do field = 1, 2
-                     old(:2, k, field, j + 2) = old(3, k, field, j + 2)
-                     old(nx + 3:, k, field, j + 2) = old(nx + 2, k, field, j + 2)
-                  end do
-               end if
                call cross(nx, above, nk*(nx + 4), old(3, k, 1, j + 1), east(2, k, max(j, 1)), north(1, k, j + 1), &
                           up(1, k, max(j, 1)), mass(max(k - 1, 1))/mass(k), real(merge(1, open_top, k < nk), c_double), &
                           sides, ends(1, 1, k), tops, gains)

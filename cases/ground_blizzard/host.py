@@ -94,7 +94,7 @@ class Host:
     def _advect(self, old: Floats, new: Floats, courant: list[Floats], *, open_top: bool = True) -> Floats:
         """Advect the pair `old` into `new`, and return the water that each column lost over the boundaries."""
         domain, (east, north, up), mass = self.domain, courant, self.column.mass[: old.shape[-2]]
-        domain.exchange_rows(old)
+        domain.exchange(old)
         top, sides, ends = dynamics.advect(domain.threads, open_top, old.T, new.T, east.T, north.T, up.T, mass).T
         for row, is_boundary in zip((0, -1), domain.on_edge, strict=True):
             ends[row] *= is_boundary

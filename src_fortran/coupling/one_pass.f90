@@ -6,7 +6,7 @@ module blowsnow_one_pass
    use blowsnow_outputs, only: on_source, on_wind
    use blowsnow_processor, only: team_size
    use blowsnow_settings, only: settings_t, abandoned, dp
-   use blowsnow_survey, only: log_law_t, survey_column
+   use blowsnow_survey, only: survey_column
    use blowsnow_views, only: host_t, locate
    implicit none
    private
@@ -43,12 +43,11 @@ contains
          integer, intent(in) :: from, to
          logical, intent(out) :: good
          type(fault_t) :: fault
-         type(log_law_t) :: last
          integer :: waiting(handful, 2), held(2), column, group
 
          held = 0
          do column = from, to
-            call survey_column(settings, kernels, host, locate(host, column), state(:, column, 1), last, surface(:, column), fault)
+            call survey_column(settings, kernels, host, locate(host, column), state(:, column, 1), surface(:, column), fault)
             good = fault%field == 0
             if (.not. good .or. abandoned(settings, column)) return
             renewed(:, column, 1) = state(:, column, 1)

@@ -3,9 +3,8 @@ module bsk_reading
    use, intrinsic :: iso_c_binding, only: c_double, c_f_pointer, c_float, c_intptr_t, c_null_ptr
    use blowsnow_limits, only: limits
    use blowsnow_settings, only: dp
-   use blowsnow_views, only: host_t, profile_t, view_t, column_start, diffusivity_field, eastward_field, height_field, &
-                             humidity_field, interface_field, is_given, most_axes, northward_field, pressure_field, &
-                             read_value, temperature_field
+   use blowsnow_views, only: host_t, profile_t, view_t, column_start, diffusivity_field, height_field, interface_field, &
+                             is_given, most_axes, northward_field, pressure_field, read_value, temperature_field
    implicit none
    private
    public :: read_air, read_layers, read_levels
@@ -25,37 +24,26 @@ contains
       logical, intent(out) :: sound
 
       real(dp) :: failed(run)
-      integer :: n, field, k
+      integer :: n, field
 
       n = int(host%levels)
-      !GCC$ unroll 7
-      do field = 1, northward_field
-         call find_levels(host%fields(field), place, merge(n + 1, n, field == interface_field), downward, scratch(:, field), &
-                          air(field))
+      call read_layers(host, place, downward, scratch, air, sound)
+      !GCC$ unroll 4
+      do field = temperature_field, northward_field
+         call find_levels(host%fields(field), place, n, downward, scratch(:, field), air(field))
       end do
       failed = 0
-      if (n > run) then
-         do k = 1, n, run
-            call check_weather(air, min(k, n - run + 1), run, failed)
-            call check_layers(air, min(k, n - run), run, failed)
-         end do
-      else
-         call check_weather(air, 1, n, failed)
-         call check_layers(air, 1, n - 1, failed)
-      end if
+      !GCC$ unroll 4
+      do field = temperature_field, northward_field
+         call check_range(field, n, air(field)%at, failed)
+      end do
       air(diffusivity_field)%at => scratch(:0, diffusivity_field)
       if (is_given(host%fields(diffusivity_field))) then
          call find_levels(host%fields(diffusivity_field), place, n + 1, downward, scratch(:, diffusivity_field), &
                           air(diffusivity_field))
-         if (n >= run) then
-            do k = 1, n + 1, run
-               call check_range(air, diffusivity_field, min(k, n + 2 - run), run, failed)
-            end do
-         else
-            call check_range(air, diffusivity_field, 1, n + 1, failed)
-         end if
+         call check_range(diffusivity_field, n + 1, air(diffusivity_field)%at, failed)
       end if
-      sound = has_passed(air, n, failed)
+      sound = sound .and. has_none(failed)
    end subroutine read_air
 
    !> The first three of those fields, which are all that tracers need, and whether they are in order.
@@ -68,7 +56,7 @@ contains
       logical, intent(out) :: ordered
 
       real(dp) :: failed(run)
-      integer :: n, field, k
+      integer :: n, field, k, first
 
       n = int(host%levels)
       !GCC$ unroll 3
@@ -77,33 +65,35 @@ contains
                           air(field))
       end do
       failed = 0
-      if (n > run) then
-         do k = 1, n - 1, run
-            call check_layers(air, min(k, n - run), run, failed)
-         end do
-      else
-         call check_layers(air, 1, n - 1, failed)
-      end if
-      ordered = has_passed(air, n, failed)
+      associate (z => air(height_field)%at, p => air(pressure_field)%at, half => air(interface_field)%at)
+         if (n > run) then
+            do k = 1, n - 1, run
+               first = min(k, n - run)
+               call flag_disorder(run, z(first:), p(first:), half(first:), failed)
+            end do
+         else
+            call flag_disorder(n - 1, z, p, half, failed)
+         end if
+         ! That leaves the top layer. Ordered fields need a range at their ends only.
+         ordered = has_none(failed) .and. half(n) > half(n + 1) .and. half(n) >= p(n) .and. p(n) >= half(n + 1) &
+                   .and. z(1) >= limits(height_field)%lowest .and. z(n) <= limits(height_field)%highest &
+                   .and. half(1) <= limits(interface_field)%highest .and. half(n + 1) >= limits(interface_field)%lowest
+      end associate
    end subroutine read_layers
 
-   pure subroutine check_weather(air, first, count, failed)
-      type(profile_t), intent(in) :: air(diffusivity_field)
-      integer, value, intent(in) :: first, count
+   pure subroutine check_range(field, n, values, failed)
+      integer, value, intent(in) :: field, n
+      real(dp), intent(in) :: values(n)
       real(dp), intent(inout) :: failed(run)
+      integer :: k
 
-      call check_range(air, temperature_field, first, count, failed)
-      call check_range(air, humidity_field, first, count, failed)
-      call check_range(air, eastward_field, first, count, failed)
-      call check_range(air, northward_field, first, count, failed)
-   end subroutine check_weather
-
-   pure subroutine check_range(air, field, first, count, failed)
-      type(profile_t), intent(in) :: air(diffusivity_field)
-      integer, value, intent(in) :: field, first, count
-      real(dp), intent(inout) :: failed(run)
-
-      call flag_outside(count, air(field)%at(first:), limits(field)%lowest, limits(field)%highest, failed)
+      if (n >= run) then
+         do k = 1, n, run
+            call flag_outside(run, values(min(k, n + 1 - run):), limits(field)%lowest, limits(field)%highest, failed)
+         end do
+      else
+         call flag_outside(n, values, limits(field)%lowest, limits(field)%highest, failed)
+      end if
    end subroutine check_range
 
    !> A NaN passes no comparison.
@@ -121,15 +111,6 @@ contains
    end subroutine flag_outside
 
    !> Of layers that have another above them.
-   pure subroutine check_layers(air, first, count, failed)
-      type(profile_t), intent(in) :: air(interface_field)
-      integer, intent(in) :: first, count
-      real(dp), intent(inout) :: failed(run)
-
-      call flag_disorder(count, air(height_field)%at(first:), air(pressure_field)%at(first:), air(interface_field)%at(first:), &
-                         failed)
-   end subroutine check_layers
-
    pure subroutine flag_disorder(count, z, p, half, failed)
       integer, intent(in) :: count
       real(dp), intent(in) :: z(count + 1), p(count), half(count + 1)
@@ -151,24 +132,17 @@ contains
       flag = merge(so_far, 1.0_dp, holds)
    end function flagged
 
-   !> With the top layer. Ordered fields need a range at their ends only.
-   pure function has_passed(air, n, failed) result(passed)
-      type(profile_t), intent(in) :: air(interface_field)
-      integer, intent(in) :: n
+   pure function has_none(failed) result(none)
       real(dp), intent(in) :: failed(run)
-      logical :: passed
+      logical :: none
       real(dp) :: four(4)
 
       four = failed(:4) + failed(5:)
-      associate (z => air(height_field)%at, p => air(pressure_field)%at, half => air(interface_field)%at)
-         passed = (four(1) + four(3)) + (four(2) + four(4)) <= 0 &
-                  .and. half(n) > half(n + 1) .and. half(n) >= p(n) .and. p(n) >= half(n + 1) &
-                  .and. z(1) >= limits(height_field)%lowest .and. z(n) <= limits(height_field)%highest &
-                  .and. half(1) <= limits(interface_field)%highest .and. half(n + 1) >= limits(interface_field)%lowest
-      end associate
-   end function has_passed
+      none = (four(1) + four(3)) + (four(2) + four(4)) <= 0
+   end function has_none
 
-   !> Doubles that lie side by side and upward are left where they are.
+   !> Doubles that lie side by side and upward are left where they are. `column_start` is spelled out, as is
+   !> `value_count` above, because calls into another library are not inlined.
    subroutine find_levels(view, place, levels, downward, scratch, profile)
       type(view_t), intent(in) :: view
       integer, intent(in) :: place(most_axes), levels

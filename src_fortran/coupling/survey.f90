@@ -22,12 +22,6 @@ module blowsnow_survey
    !> Where a host gives none [m].
    real(dp), parameter :: default_roughness = 1.0e-3_dp, unlimited_depth = 1.0e20_dp
 
-   !> Of the column before, which the next often shares.
-   type, public :: log_law_t
-      real(dp) :: height = -1, roughness = -1   !< [m]
-      real(dp) :: at_level = 0, at_10m = 0      !< wind over friction velocity
-   end type log_law_t
-
 contains
 
    subroutine survey_columns(settings, host, mass, surface, fault)
@@ -53,11 +47,10 @@ contains
          integer, intent(in) :: from, to
 
          type(fault_t) :: found
-         type(log_law_t) :: last
          integer :: column
 
          do column = from, to
-            call survey_column(settings, kernels, host, locate(host, column), mass(:, column), last, surface(:, column), found)
+            call survey_column(settings, kernels, host, locate(host, column), mass(:, column), surface(:, column), found)
             if (found%field == 0) cycle
             found%column = column
             !$omp critical (blowsnow_first_fault)
@@ -68,13 +61,12 @@ contains
       end subroutine survey_batch
    end subroutine survey_columns
 
-   subroutine survey_column(settings, kernels, host, place, mass, last, surface, fault)
+   subroutine survey_column(settings, kernels, host, place, mass, surface, fault)
       type(settings_t), intent(in) :: settings
       type(kernels_t), intent(in) :: kernels
       type(host_t), intent(in) :: host
       integer, intent(in) :: place(most_axes)
       real(dp), intent(in) :: mass(:)
-      type(log_law_t), intent(inout) :: last
       real(dp), intent(out) :: surface(:)
       type(fault_t), intent(inout) :: fault
       real(dp), target :: scratch(host%levels + 1, diffusivity_field)
@@ -103,8 +95,8 @@ contains
       if (.not. is_given(host%fields(wind_field))) then
          given(wind_field) = sqrt(air(eastward_field)%at(1)**2 + air(northward_field)%at(1)**2)
          if (given(roughness_field) < settings%roughness_limit) then
-            call look_at(air(height_field)%at(1), given(roughness_field), last)
-            given(wind_field) = given(wind_field)*last%at_10m/last%at_level
+            given(wind_field) = given(wind_field)*log_wind(10.0_dp, 1.0_dp, given(roughness_field)) &
+                                /log_wind(air(height_field)%at(1), 1.0_dp, given(roughness_field))
             if (given(wind_field) > limits(wind_field)%highest) then
                field = merge(eastward_field, northward_field, abs(air(eastward_field)%at(1)) > abs(air(northward_field)%at(1)))
                fault = fault_t(field, 0, merge(levels, 1, downward), air(field)%at(1), &
@@ -115,15 +107,6 @@ contains
       end if
       call judge_surface(settings, given, is_given(host%fields(skin_field)), air(temperature_field)%at(1), mass, surface)
    end subroutine survey_column
-
-   pure subroutine look_at(height, roughness, law)
-      real(dp), intent(in) :: height, roughness   !< [m]
-      type(log_law_t), intent(inout) :: law
-
-      if (abs(roughness - law%roughness) > 0) law = log_law_t(-1, roughness, 0, log_wind(10.0_dp, 1.0_dp, roughness))
-      if (abs(height - law%height) > 0) law%at_level = log_wind(height, 1.0_dp, roughness)
-      law%height = height
-   end subroutine look_at
 
    pure subroutine judge_surface(settings, given, has_skin, temperature, aloft, surface)
       type(settings_t), intent(in) :: settings

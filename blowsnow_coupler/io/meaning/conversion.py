@@ -92,7 +92,8 @@ def _humidity(readings: dict[str, Floats], pressure: Floats, log: Log) -> Floats
         if kind == "relative_humidity_ice":
             over_ice = values
         elif kind == "relative_humidity_water":
-            over_ice = values * _water_over_ice(temperature)
+            ratio = _water_over_ice(temperature)
+            over_ice = values * ratio
         elif kind in ("dew_point", "frost_point"):
             over = "water" if kind == "dew_point" else "ice"
             over_ice = saturation_humidity(values, STANDARD_PRESSURE, over=over) / at_saturation
@@ -106,11 +107,10 @@ def _humidity(readings: dict[str, Floats], pressure: Floats, log: Log) -> Floats
             over_ice = np.where(over_ice > 0, over_ice, np.nan)
         else:
             continue
-        # Saturation over water is costly, and only a reading above the lower limit needs it.
-        over_water = kind == "relative_humidity_water"
-        too_moist = np.array(values > _MOST_OVER_WATER * (1 + 1e-9) if over_water else over_ice > _MOST_OVER_ICE)
-        too_moist &= ~np.isnan(over_ice)
-        if not over_water:
+        if kind == "relative_humidity_water":
+            too_moist = over_ice > _MOST_OVER_WATER * ratio * (1 + 1e-9)
+        else:  # saturation over water is costly, and only a reading above the first limit needs it
+            too_moist = np.array(over_ice > _MOST_OVER_ICE)
             too_moist[too_moist] = over_ice[too_moist] > _MOST_OVER_WATER * _water_over_ice(temperature[too_moist])
         log.count(
             "humidity: {} impossible readings, far above saturation, taken as missing", np.count_nonzero(too_moist)
