@@ -25,6 +25,8 @@ standard = fortran.get_supported_arguments('-std=f2008')
 # The second makes a stack that is too small a crash, where it would write over whatever lies beyond.
 scratch_on_stack = fortran.get_supported_arguments('-fstack-arrays', '-fstack-clash-protection')
 no_fusing = fortran.get_supported_arguments('-ffp-contract=off')
+# For portable code, whose own loops are narrower than those of the C library.
+library_copies = fortran.get_supported_arguments('-ftree-loop-distribute-patterns')
 c_args = []
 if get_option('checked')
   fortran_args += ['-O1', '-g', '-fcheck=bounds,do,mem,pointer', '-ftrapping-math']
@@ -143,7 +145,7 @@ foreach name, part : {
     ['coupling/checks.f90', 'coupling/overlap.f90', 'coupling/parcels.f90', 'coupling/survey.f90', 'coupling/tracers.f90'],
     scratch_on_stack,
   ],
-  'one_pass': [['coupling/one_pass.f90'], []],
+  'one_pass': [['coupling/one_pass.f90'], library_copies],
 }
   libraries += static_library(
     f'blowsnow_@name@',

@@ -1,10 +1,11 @@
 !> Branch-free elementary functions that inline into vector loops, where a library call cannot.
 !> The tests compare them with the library's functions.
 module bsk_fast_math
+   use, intrinsic :: iso_fortran_env, only: sp => real32
    use bsk_precision, only: wp, ip
    implicit none
    private
-   public :: exponential, logarithm, power, inverse_sixth_root, inverse_root_of_one_plus
+   public :: exponential, logarithm, power, inverse_sixth_root, inverse_root_of_one_plus, rough_root
 
    logical, parameter :: is_double = digits(1.0_wp) > 24
    integer, parameter :: fraction_bits = digits(1.0_wp) - 1
@@ -44,22 +45,20 @@ contains
       real(wp), intent(in) :: x
       real(wp) :: y
 
-      integer, parameter :: terms = merge(8, 4, is_double)
       integer(ip), parameter :: recentre = bits_of_one - transfer(sqrt(0.5_wp), 1_ip)
       integer(ip), parameter :: bias = shiftr(bits_of_one, fraction_bits)
       integer :: n
       real(wp), parameter :: series(0:8) = [(2/real(2*n + 1, wp), n=0, 8)]
       integer(ip) :: doublings
-      real(wp) :: mantissa, ratio
+      real(wp) :: mantissa, ratio, square
 
       doublings = shiftr(transfer(x, 1_ip) + recentre, fraction_bits) - bias
       mantissa = transfer(transfer(x, 1_ip) - shiftl(doublings, fraction_bits), x)
       ratio = (mantissa - 1)/(mantissa + 1)
-      y = series(terms)
-      !GCC$ unroll 8
-      do n = terms - 1, 0, -1
-         y = y*ratio**2 + series(n)
-      end do
+      square = ratio**2
+      y = series(4)
+      if (is_double) y = (y + square*series(5)) + square**2*((series(6) + square*series(7)) + square**2*series(8))
+      y = ((series(0) + square*series(1)) + square**2*(series(2) + square*series(3))) + (square**2)**2*y
       y = y*ratio + ln2*(transfer(transfer(rounder, 1_ip) + doublings, x) - rounder)
    end function logarithm
 
@@ -105,4 +104,12 @@ contains
 
       y = (64 + x*(80 + x*(24 + x)))/(64 + x*(112 + x*(56 + 7*x)))
    end function inverse_root_of_one_plus
+
+   !> A square root in single precision, which is three times as fast. It is for the fall speeds, which are no better.
+   elemental function rough_root(x) result(y)
+      real(wp), intent(in) :: x
+      real(wp) :: y
+
+      y = sqrt(real(x, sp))
+   end function rough_root
 end module bsk_fast_math

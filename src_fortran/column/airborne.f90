@@ -2,7 +2,7 @@
 module bsk_airborne
    use blowsnow_settings, only: settings_t, dp
    use bsk_precision, only: wp, lanes
-   use bsk_block, only: cell_t, layer_t, least_number, least_snow
+   use bsk_block, only: cell_t, layer_t, least_number, least_snow, one_by_one, side_by_side
    use bsk_particles, only: mean_radius
    use bsk_visibility, only: eye_height, haze, optical_range
    implicit none
@@ -49,13 +49,15 @@ contains
       real(dp), intent(in) :: mass(:, :), number(:, :)
       integer, intent(in) :: members(lanes)
       type(cell_t), contiguous, intent(inout) :: cells(:)
-      real(dp) :: masses(lanes, size(cells)), numbers(lanes, size(cells)), per_air(lanes)
+      real(dp) :: masses(lanes, size(cells)), numbers(lanes, size(cells)), per_air(lanes), columns(size(cells), lanes, 2)
       integer :: i, k
 
       do i = 1, lanes
-         masses(i, :) = mass(:, members(i))
-         numbers(i, :) = number(:, members(i))
+         columns(:, i, 1) = mass(:, members(i))
+         columns(:, i, 2) = number(:, members(i))
       end do
+      call side_by_side(size(cells), columns(:, :, 1), masses)
+      call side_by_side(size(cells), columns(:, :, 2), numbers)
       do k = 1, size(cells)
          per_air = 1/real(cells(k)%air_mass, dp)
          cells(k)%snow = real(masses(:, k)*per_air, wp)
@@ -67,7 +69,7 @@ contains
       type(cell_t), contiguous, intent(in) :: cells(:)
       integer, intent(in) :: members(:)
       real(dp), intent(inout) :: mass(:, :), number(:, :)
-      real(dp) :: masses(lanes, size(cells)), numbers(lanes, size(cells)), air(lanes)
+      real(dp) :: masses(lanes, size(cells)), numbers(lanes, size(cells)), air(lanes), columns(size(cells), lanes, 2)
       integer :: i, k
 
       do k = 1, size(cells)
@@ -75,9 +77,11 @@ contains
          masses(:, k) = air*cells(k)%snow
          numbers(:, k) = air*cells(k)%number
       end do
+      call one_by_one(size(cells), masses, columns(:, :, 1))
+      call one_by_one(size(cells), numbers, columns(:, :, 2))
       do i = 1, size(members)
-         mass(:, members(i)) = masses(i, :)
-         number(:, members(i)) = numbers(i, :)
+         mass(:, members(i)) = columns(:, i, 1)
+         number(:, members(i)) = columns(:, i, 2)
       end do
    end subroutine store_block
 

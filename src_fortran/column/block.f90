@@ -5,7 +5,7 @@ module bsk_block
    use bsk_precision, only: wp, lanes
    implicit none
    private
-   public :: add_step, block_count, block_members, largest, smallest
+   public :: add_step, block_count, block_members, largest, smallest, side_by_side, one_by_one
 
    !> Floors that keep empty cells away from 0/0 and from subnormal numbers; their ratio is a 20 um particle.
    real(wp), parameter, public :: least_snow = merge(1.0e-30_wp, 1.0e-18_wp, digits(1.0_wp) > 24)   !< [kg kg-1]
@@ -123,6 +123,37 @@ contains
 
       least = -largest(-values)
    end function smallest
+
+   !> Written so that the compiler shuffles whole vectors, which it does not for `transpose`.
+   pure subroutine side_by_side(levels, columns, block)
+      integer, value, intent(in) :: levels
+      real(dp), intent(in) :: columns(levels, lanes)
+      real(dp), intent(out) :: block(lanes, levels)
+      integer :: i, k
+
+      !$omp simd
+      do k = 1, levels
+         !GCC$ unroll 16
+         do i = 1, lanes
+            block(i, k) = columns(k, i)
+         end do
+      end do
+   end subroutine side_by_side
+
+   pure subroutine one_by_one(levels, block, columns)
+      integer, value, intent(in) :: levels
+      real(dp), intent(in) :: block(lanes, levels)
+      real(dp), intent(out) :: columns(levels, lanes)
+      integer :: i, k
+
+      !$omp simd
+      do k = 1, levels
+         !GCC$ unroll 16
+         do i = 1, lanes
+            columns(k, i) = block(i, k)
+         end do
+      end do
+   end subroutine one_by_one
 
    pure function block_count(columns) result(blocks)
       integer, intent(in) :: columns

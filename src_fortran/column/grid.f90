@@ -5,10 +5,10 @@ module bsk_grid
    use bsk_block, only: ground_t, layer_t
    use bsk_fast_math, only: exponential, logarithm
    use bsk_saltation, only: drift_roughness, friction_velocity, threshold_wind
-   use bsk_turbulence, only: eddy_diffusivity
+   use bsk_turbulence, only: eddy_conductance
    implicit none
    private
-   public :: lay_grid, conductance_below
+   public :: lay_grid, lay_levels, scale_surface_layer, conductance_below
 
    real(wp), parameter, public :: floor_height = 0.1_wp    !< [m]
    real(wp), parameter, public :: lid_height = 1000.0_wp   !< [m]
@@ -22,11 +22,16 @@ contains
       type(ground_t), intent(inout) :: ground
       type(layer_t), contiguous, intent(inout) :: layers(:)
 
-      real(wp), parameter :: fixed_roughness = 1.0e-3_wp
-      real(wp) :: growth(lanes), shifted(lanes)
-      integer :: k, top
+      call scale_surface_layer(settings, ground)
+      call lay_levels(settings, ground, layers)
+   end subroutine lay_grid
 
-      top = size(layers)
+   pure subroutine scale_surface_layer(settings, ground)
+      type(settings_t), intent(in) :: settings
+      type(ground_t), intent(inout) :: ground
+
+      real(wp), parameter :: fixed_roughness = 1.0e-3_wp
+
       ground%threshold = threshold_wind(ground%temperature, ground%threshold)
       ground%friction = friction_velocity(max(ground%wind, ground%threshold))
       if (settings%friction_velocity > 0) ground%friction = real(settings%friction_velocity, wp)
@@ -35,9 +40,20 @@ contains
       if (settings%roughness_length > 0) ground%roughness = real(settings%roughness_length, wp)
       ground%source = 1
       ground%air_exchange = 0
-      ground%grid_offset = ground%roughness
-      if (settings%numerics == conservative) ground%grid_offset = 0
+   end subroutine scale_surface_layer
 
+   !> With the conservative numerics this reads nothing of `ground`, so it holds in any weather.
+   pure subroutine lay_levels(settings, ground, layers)
+      type(settings_t), intent(in) :: settings
+      type(ground_t), intent(inout) :: ground
+      type(layer_t), contiguous, intent(inout) :: layers(:)
+
+      real(wp) :: growth(lanes), shifted(lanes)
+      integer :: k, top
+
+      top = size(layers)
+      ground%grid_offset = 0
+      if (settings%numerics /= conservative) ground%grid_offset = ground%roughness
       shifted = floor_height + ground%grid_offset
       ground%grid_spacing = logarithm((lid_height + ground%grid_offset)/shifted)/(top - 1)
       growth = exponential(ground%grid_spacing/2)
@@ -63,7 +79,7 @@ contains
             layers(k)%depth = (layers(min(k + 1, top))%height - layers(max(k - 1, 1))%height)/2
          end do
       end if
-   end subroutine lay_grid
+   end subroutine lay_levels
 
    !> K/dz on the face below a level. The `thesis` numerics take K at the level itself.
    pure function conductance_below(settings, ground, layers, level) result(conductance)
@@ -77,7 +93,7 @@ contains
 
       height = layers(level - 1)%face
       if (settings%numerics == thesis) height = layers(level)%height
-      conductance = eddy_diffusivity(height, ground%friction, ground%roughness, real(settings%max_mixing_length, wp)) &
-                    /((layers(level - 1)%face + ground%grid_offset)*ground%grid_spacing)*layers(level - 1)%mixing
+      conductance = eddy_conductance(height, ground%friction, ground%roughness, real(settings%max_mixing_length, wp), &
+                                     (layers(level - 1)%face + ground%grid_offset)*ground%grid_spacing)*layers(level - 1)%mixing
    end function conductance_below
 end module bsk_grid

@@ -13,18 +13,19 @@ module bsk_radius_sums
    !> No radius thins out further, which leaves room to multiply by a weight.
    real(sp), parameter :: most_halvings = 88, least_left = 0.5_sp**most_halvings
 
-   !> A quadrature over the spectrum at the base of suspension.
+   !> Two radii go side by side, which fills the widest vectors.
+   integer, parameter :: pair = 2*lanes, most_pairs = most_nodes/2
+
+   !> A quadrature over the spectrum at the base of suspension. Its weights are alike in all lanes.
    type, public :: radius_rule_t
-      integer :: nodes
-      real(wp) :: radius(most_nodes)        !< [m]
-      real(sp) :: snow_share(most_nodes)    !< of the mass; the shares are never renormalised
-      real(sp) :: number_share(most_nodes)
-      real(sp) :: snow_weight(most_nodes)   !< in the bulk fall speed of mass
-      real(sp) :: number_weight(most_nodes)
+      integer :: pairs                           !< of nodes
+      real(wp) :: radius(most_nodes)             !< [m]
+      real(sp) :: share(pair, 2, most_pairs)     !< of mass and of number; the shares are never renormalised
+      real(sp) :: weight(pair, 2, most_pairs)    !< in their bulk fall speeds
    end type radius_rule_t
 
    type, public :: speeds_t
-      real(sp) :: of(lanes, most_nodes)   !< each radius [m s-1]
+      real(sp) :: of(pair, most_pairs)   !< each radius [m s-1]
    end type speeds_t
 
 contains
@@ -36,18 +37,18 @@ contains
       real(wp), intent(in) :: time(lanes)   !< from `settling_time` [s m-1]
       real(wp), intent(out) :: snow(lanes), number(lanes)
 
-      real(sp) :: left(lanes, most_nodes), of_snow(lanes), of_number(lanes)
+      real(sp) :: left(pair, most_pairs), of_snow(pair), of_number(pair)
       integer :: j
 
       call thin_out(rule, speeds, time, left)
       of_snow = 0
       of_number = 0
-      do j = 1, rule%nodes
-         of_snow = of_snow + rule%snow_share(j)*left(:, j)
-         of_number = of_number + rule%number_share(j)*left(:, j)
+      do j = 1, rule%pairs
+         of_snow = of_snow + rule%share(:, 1, j)*left(:, j)
+         of_number = of_number + rule%share(:, 2, j)*left(:, j)
       end do
-      snow = of_snow
-      number = of_number
+      snow = both(of_snow)
+      number = both(of_number)
    end subroutine steady_shares
 
    !> Bulk fall speeds of mass and number at a height.
@@ -57,8 +58,8 @@ contains
       real(wp), intent(in) :: time(lanes)                             !< from `settling_time` [s m-1]
       real(wp), intent(out) :: snow_fall(lanes), number_fall(lanes)   !< [m s-1]
 
-      real(sp), dimension(lanes) :: snow, number, snow_flux, number_flux
-      real(sp) :: left(lanes, most_nodes)
+      real(sp), dimension(pair) :: snow, number, snow_flux, number_flux
+      real(sp) :: left(pair, most_pairs)
       integer :: j
 
       call thin_out(rule, speeds, time, left)
@@ -66,14 +67,12 @@ contains
       number = 0
       snow_flux = 0
       number_flux = 0
-      do j = 1, rule%nodes
-         snow = snow + rule%snow_weight(j)*left(:, j)
-         number = number + rule%number_weight(j)*left(:, j)
-         snow_flux = snow_flux + rule%snow_weight(j)*(speeds%of(:, j)*left(:, j))
-         number_flux = number_flux + rule%number_weight(j)*(speeds%of(:, j)*left(:, j))
+      do j = 1, rule%pairs
+         call add_radius(rule%weight(:, 1, j)*left(:, j), speeds%of(:, j), snow, snow_flux)
+         call add_radius(rule%weight(:, 2, j)*left(:, j), speeds%of(:, j), number, number_flux)
       end do
-      snow_fall = snow_flux/snow
-      number_fall = number_flux/number
+      snow_fall = both(snow_flux)/both(snow)
+      number_fall = both(number_flux)/both(number)
    end subroutine steady_fall_speeds
 
    !> One over those speeds, at even steps of the settling time. Each radius then thins out by one factor from a step to
@@ -85,9 +84,8 @@ contains
       integer, intent(in) :: entries
       real(wp), intent(out) :: slowness(lanes, 2, entries)   !< of mass and of number [s m-1]
 
-      real(sp), dimension(lanes, most_nodes) :: left, factor
-      real(sp), dimension(lanes) :: snow, number, snow_flux, number_flux
-      real(sp) :: flux
+      real(sp), dimension(pair, most_pairs) :: left, factor
+      real(sp), dimension(pair) :: snow, number, snow_flux, number_flux
       integer :: i, j, k
 
       call thin_out(rule, speeds, first, left)
@@ -97,34 +95,47 @@ contains
          number = 0
          snow_flux = 0
          number_flux = 0
-         do j = 1, rule%nodes
-            !$omp simd private(flux)
-            do i = 1, lanes
-               flux = speeds%of(i, j)*left(i, j)
-               snow(i) = snow(i) + rule%snow_weight(j)*left(i, j)
-               number(i) = number(i) + rule%number_weight(j)*left(i, j)
-               snow_flux(i) = snow_flux(i) + rule%snow_weight(j)*flux
-               number_flux(i) = number_flux(i) + rule%number_weight(j)*flux
+         do j = 1, rule%pairs
+            !$omp simd
+            do i = 1, pair
+               call add_radius(rule%weight(i, 1, j)*left(i, j), speeds%of(i, j), snow(i), snow_flux(i))
+               call add_radius(rule%weight(i, 2, j)*left(i, j), speeds%of(i, j), number(i), number_flux(i))
                left(i, j) = max(left(i, j)*factor(i, j), least_left)
             end do
          end do
-         slowness(:, 1, k) = snow/snow_flux
-         slowness(:, 2, k) = number/number_flux
+         slowness(:, 1, k) = both(snow)/both(snow_flux)
+         slowness(:, 2, k) = both(number)/both(number_flux)
       end do
    end subroutine tabulate_slowness
+
+   elemental subroutine add_radius(amount, speed, total, flux)
+      real(sp), intent(in) :: amount, speed
+      real(sp), intent(inout) :: total, flux
+
+      total = total + amount
+      flux = flux + amount*speed
+   end subroutine add_radius
+
+   pure function both(halves) result(total)
+      real(sp), intent(in) :: halves(pair)
+      real(sp) :: total(lanes)
+
+      total = halves(:lanes) + halves(lanes + 1:)
+   end function both
 
    !> exp(-v t) for each radius.
    pure subroutine thin_out(rule, speeds, time, left)
       type(radius_rule_t), intent(in) :: rule
       type(speeds_t), intent(in) :: speeds
       real(wp), intent(in) :: time(lanes)   !< [s m-1]
-      real(sp), intent(out) :: left(lanes, most_nodes)
+      real(sp), intent(out) :: left(pair, most_pairs)
 
-      real(sp) :: per_speed(lanes)
+      real(sp) :: per_speed(pair)
       integer :: j
 
-      per_speed = real(time*(1/ln2), sp)
-      do j = 1, rule%nodes
+      per_speed(:lanes) = real(time*(1/ln2), sp)
+      per_speed(lanes + 1:) = per_speed(:lanes)
+      do j = 1, rule%pairs
          left(:, j) = halved(speeds%of(:, j)*per_speed)
       end do
    end subroutine thin_out

@@ -24,38 +24,70 @@ contains
       real(wp), parameter :: mapped(nodes) = knee*exp(t - exp(-t))
       real(wp), parameter :: mapped_width(nodes) = spacing*mapped*(1 + exp(-t))
       real(wp), parameter :: bin = 4.0e-6_wp
+      real(wp), parameter :: dust = 0.75e-6_wp   ! smaller particles hardly thin out, even at the lid [m]
       real(wp), dimension(most_nodes) :: at, scaled, width, share
       real(wp) :: shape, scale, finer
+      integer :: n
 
       shape = real(settings%spectrum_shape, wp)
       scale = real(settings%saltation_radius, wp)/shape
       if (settings%numerics /= conservative) then
-         rule%nodes = most_nodes
+         n = most_nodes
          width = bin/scale
          scaled = [(j - 0.5_wp, j=1, most_nodes)]*width
       else if (shape <= 2) then
-         rule%nodes = nodes
+         n = nodes
          scaled(:nodes) = mapped
          width(:nodes) = mapped_width
       else   ! The mass of a narrower spectrum peaks at a larger r/beta, and over less of ln r.
          finer = sqrt((shape + 3)/5)
-         rule%nodes = ceiling((nodes - 1)*finer) + 1
-         at = t(1) + [(min(j, rule%nodes) - 1, j=1, most_nodes)]*(spacing/finer)
+         n = ceiling((nodes - 1)*finer) + 1
+         at = t(1) + [(min(j, n) - 1, j=1, most_nodes)]*(spacing/finer)
          scaled = finer*(finer + 3)/4*knee*exp(at - exp(-at))
          width = spacing/finer*scaled*(1 + exp(-at))
       end if
-      associate (n => rule%nodes)
-         rule%radius(:n) = scaled(:n)*scale
-         share(:n) = spectrum_density(scaled(:n), shape)*width(:n)
-         rule%number_share(:n) = narrowed(share(:n))
-         rule%snow_share(:n) = narrowed(share(:n)*scaled(:n)**3/(shape*(shape + 1)*(shape + 2)))
-         rule%snow_weight(:n) = rule%snow_share(:n)
-         rule%number_weight(:n) = rule%number_share(:n)
-      end associate
-      if (settings%numerics == conservative) return
-      rule%snow_weight = narrowed(share*scaled**merge(5.0_wp, 4.1_wp, settings%numerics == thesis))
-      rule%number_weight = narrowed(share*scaled**merge(2.0_wp, 1.1_wp, settings%numerics == thesis))
+      share(:n) = spectrum_density(scaled(:n), shape)*width(:n)
+      if (settings%numerics == conservative) call lump_finest(dust/scale, n, scaled, share)
+      scaled(n + 1:) = scaled(n)
+      share(n + 1:) = 0
+      rule%pairs = (n + 1)/2
+      n = 2*rule%pairs
+      rule%radius(:n) = scaled(:n)*scale
+      call set_weights(share(:n)*scaled(:n)**3/(shape*(shape + 1)*(shape + 2)), share(:n), rule%share)
+      if (settings%numerics == conservative) then
+         rule%weight(:, :, :rule%pairs) = rule%share(:, :, :rule%pairs)
+      else
+         call set_weights(share*scaled**merge(5.0_wp, 4.1_wp, settings%numerics == thesis), &
+                          share*scaled**merge(2.0_wp, 1.1_wp, settings%numerics == thesis), rule%weight)
+      end if
    end function radius_rule
+
+   !> The nodes below `finest` become one, with their number and their mean Stokes speed.
+   pure subroutine lump_finest(finest, n, scaled, share)
+      real(wp), intent(in) :: finest
+      integer, intent(inout) :: n
+      real(wp), intent(inout) :: scaled(most_nodes), share(most_nodes)
+      integer :: last
+
+      last = count(scaled(:n) < finest)
+      if (last < 2) return
+      scaled(last) = sqrt(sum(share(:last)*scaled(:last)**2)/sum(share(:last)))
+      share(last) = sum(share(:last))
+      scaled(:n + 1 - last) = scaled(last:n)
+      share(:n + 1 - last) = share(last:n)
+      n = n + 1 - last
+   end subroutine lump_finest
+
+   pure subroutine set_weights(of_snow, of_number, weights)
+      real(wp), intent(in) :: of_snow(:), of_number(:)
+      real(sp), intent(out) :: weights(lanes, 2, 2, size(of_snow)/2)
+      integer :: j
+
+      do j = 1, size(of_snow)
+         weights(:, 2 - mod(j, 2), 1, (j + 1)/2) = narrowed(of_snow(j))
+         weights(:, 2 - mod(j, 2), 2, (j + 1)/2) = narrowed(of_number(j))
+      end do
+   end subroutine set_weights
 
    !> A subnormal weight would be slow in every sum.
    elemental function narrowed(weight)
@@ -71,11 +103,19 @@ contains
       real(wp), intent(in) :: density(lanes)   !< [kg m-3]
       type(speeds_t), intent(out) :: speeds
 
-      integer :: j
+      call fill(speeds%of)
 
-      do j = 1, rule%nodes
-         speeds%of(:, j) = real(real(settings%fall_speed_factor, wp) &
-                                *fall_speed(rule%radius(j), density, real(settings%gravity, wp)), sp)
-      end do
+   contains
+
+      pure subroutine fill(each)
+         real(sp), intent(out) :: each(lanes, 2*rule%pairs)
+         real(wp) :: speed(lanes)
+         integer :: j
+
+         do j = 1, size(each, 2)
+            speed = fall_speed(rule%radius(j), density, real(settings%gravity, wp))
+            each(:, j) = real(real(settings%fall_speed_factor, wp)*speed, sp)
+         end do
+      end subroutine fill
    end subroutine fill_fall_speeds
 end module bsk_spectrum

@@ -4,7 +4,7 @@ module bsk_suspension
    use blowsnow_settings, only: settings_t, conservative, single_moment
    use bsk_precision, only: wp, lanes
    use bsk_block, only: ground_t, layer_t, least_number, least_snow
-   use bsk_fast_math, only: exponential, logarithm
+   use bsk_fast_math, only: exponential, logarithm, rough_root
    use bsk_grid, only: floor_height
    use bsk_particles, only: mean_particle_mass, settling_time
    use bsk_saltation, only: saltation_mixing_ratio, saltation_transport, suspension_base
@@ -107,7 +107,7 @@ contains
          call fall_from_table(times(:, k:), column(k:))
          call steady_fall_speeds(rule, speeds, times(:, 0), column(1)%fall_speed, unused)
          do k = 2, top - 1
-            column(k)%fall_speed = sqrt(column(k - 1)%snow_fall*column(k)%snow_fall)
+            column(k)%fall_speed = rough_root(column(k - 1)%snow_fall*column(k)%snow_fall)
          end do
          column(top)%fall_speed = column(top)%snow_fall
       end subroutine fall_at_faces

@@ -18,6 +18,9 @@ module blowsnow_checks
       character(cause_length) :: cause = ""
    end type fault_t
 
+   !> A variable, because gfortran would build a copy of the constant `limits(...)` for each column.
+   type(limit_t), save :: surface_limit = limits(surface_pressure_limit)
+
 contains
 
    !> `fault` is left alone if the column is sound; otherwise its level counts from the ground.
@@ -93,7 +96,7 @@ contains
                             "it must fall strictly with height; are its levels in the same order as the heights?")
             return
          end do
-         call check_value(limits(surface_pressure_limit), interface_field, 1, half(1), fault)
+         call check_value(surface_limit, interface_field, 1, half(1), fault)
          if (fault%field /= 0) return
          do k = 1, levels
             if (p(k) <= half(k) .and. p(k) >= half(k + 1)) cycle
@@ -116,7 +119,7 @@ contains
 
       associate (z => air(height_field)%at, p => air(pressure_field)%at, half => air(interface_field)%at, &
                  temperature => air(temperature_field)%at(1), humidity => air(humidity_field)%at(1))
-         call check_value(limits(surface_pressure_limit), interface_field, 1, half(1), fault)
+         call check_value(surface_limit, interface_field, 1, half(1), fault)
          if (fault%field /= 0) return
          scale_height = (dry_gas_constant/gravity)*temperature
          ! ln(a/b) lies between (a - b)/a and (a - b)/b, which bounds the hydrostatic height.

@@ -12,7 +12,7 @@ module bsk_coupled
    use bsk_block, only: cell_t, ground_t, layer_t, tally_t, block_count, block_members
    use bsk_feedback, only: find_optics, return_vapour
    use bsk_floor, only: absorb_at_floor, surface_rates
-   use bsk_grid, only: lay_grid
+   use bsk_grid, only: lay_levels, scale_surface_layer
    use bsk_mixing, only: follow_host_mixing, pool_lowest_layer
    use bsk_perturbation, only: advance_under_host
    use bsk_prepare, only: prepare_transport
@@ -42,25 +42,27 @@ contains
       type(layer_t) :: levels(settings%levels)
       type(cell_t) :: column_cells(settings%levels)
       type(profiles_t) :: host_air
+      type(ground_t) :: floor
       integer :: which, block(lanes), taken, mode
 
       rule = radius_rule(settings)
       mode = enter_kernel()
+      call lay_levels(settings, floor, levels)
       do which = 1, block_count(size(columns))
          if (abandoned(settings, which)) exit
          call block_members(columns, which, block, taken)
-         call run_block(block, taken, host_air, levels, column_cells)
+         call run_block(block, taken, host_air, floor, levels, column_cells)
       end do
       call leave_kernel(mode)
 
    contains
 
-      subroutine run_block(members, filled, air, layers, cells)
+      subroutine run_block(members, filled, air, ground, layers, cells)
          integer, intent(in) :: members(lanes), filled
          type(profiles_t), intent(inout) :: air
+         type(ground_t), intent(inout) :: ground
          type(layer_t), contiguous, intent(inout) :: layers(:)
          type(cell_t), contiguous, intent(inout) :: cells(:)
-         type(ground_t) :: ground
          type(tally_t) :: total
          real(dp) :: below(lanes, surface_count), edges(lanes, 0:size(cells))
          real(wp) :: reach(lanes)
@@ -74,7 +76,7 @@ contains
          ground%temperature = real(below(:, on_skin), wp)
          ground%supply = below(:, on_supply)
          ground%step = real(dt/substeps, wp)
-         call lay_grid(settings, ground, layers)
+         call scale_surface_layer(settings, ground)
          ground%source = real(below(:, on_source), wp)
 
          call gather_host(settings, host, members, ground%temperature, air)

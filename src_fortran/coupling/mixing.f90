@@ -30,6 +30,7 @@ contains
 
       do k = 1, size(layers)
          layers(k)%mixing = max(boundary_layer_taper(layers(k)%face, mixed_depth), least_mixing)
+         layers(k)%air_mixing = 1
       end do
       if (largest(levels(1)%diffusivity) < 0) return
       allocate (ratio(lanes, 0:used + 1))

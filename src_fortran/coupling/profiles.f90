@@ -2,9 +2,8 @@
 module bsk_profiles
    use blowsnow_settings, only: settings_t, dp
    use blowsnow_views, only: host_t, diffusivity_field, eastward_field, height_field, humidity_field, interface_field, &
-                             is_given, locate, most_axes, northward_field, pressure_field, runs_downward, &
-                             temperature_field, value_count
-   use bsk_gathering, only: gather_levels
+                             is_given, northward_field, pressure_field, temperature_field, value_count
+   use bsk_gathering, only: places_t, find_places, gather_levels
    use bsk_precision, only: wp, lanes
    use bsk_fast_math, only: logarithm
    use bsk_grid, only: floor_height, lid_height
@@ -64,37 +63,46 @@ contains
       integer, intent(in) :: members(lanes)
       real(wp), intent(in) :: skin(lanes)   !< temperature [K]
       type(profiles_t), intent(inout) :: air
-      integer :: places(most_axes, lanes), levels, field, i, n
+      type(places_t) :: places
+      integer :: levels, field, n
 
       levels = int(host%levels)
       if (.not. allocated(air%raw)) then
          allocate (air%raw(lanes, levels + 1, diffusivity_field), air%levels(0:levels + 1))
          air%used = levels
       end if
-      do i = 1, lanes
-         places(:, i) = locate(host, members(i))
-         air%downward(i) = runs_downward(host, places(:, i))
-      end do
+      call find_places(host, members, places)
+      air%downward = places%downward == 1
       n = air%used   ! neighbours mostly need the same
       do
-         call gather_levels(host%fields(height_field), places, levels, air%downward, n, air%raw(:, :, height_field))
-         air%needed = 0
-         do i = 1, n
-            air%needed = air%needed + merge(1, 0, air%raw(:lanes, i, height_field) <= lid_height)
-         end do
-         air%needed = levels_needed(air%needed, levels)
+         call gather_levels(host%fields(height_field), places, levels, n, air%raw(:, :, height_field))
+         air%needed = levels_needed(under_lid(n, air%raw(:, :, height_field)), levels)
          air%used = maxval(air%needed)
          if (air%used <= n) exit
          n = levels
       end do
-      air%raw(:, :air%used + 1, diffusivity_field) = -1
+      air%raw(:lanes, :air%used + 1, diffusivity_field) = -1
       do field = pressure_field, merge(diffusivity_field, northward_field, is_given(host%fields(diffusivity_field)))
-         call gather_levels(host%fields(field), places, value_count(levels, field), air%downward, &
-                            value_count(air%used, field), air%raw(:, :, field))
+         call gather_levels(host%fields(field), places, value_count(levels, field), value_count(air%used, field), &
+                            air%raw(:, :, field))
       end do
       call derive(settings, levels + 1, air%used, air%raw, skin, air%levels)
       air%lowest = real(air%raw(:, 1, height_field), wp)
    end subroutine gather_host
+
+   pure function under_lid(n, heights) result(levels)
+      integer, intent(in) :: n
+      real(dp), intent(in) :: heights(lanes, n)
+      integer :: levels(lanes)
+      real(dp) :: found(lanes)
+      integer :: j
+
+      found = 0
+      do j = 1, n
+         found = found + merge(1.0_dp, 0.0_dp, heights(:, j) <= lid_height)
+      end do
+      levels = int(found)
+   end function under_lid
 
    pure subroutine derive(settings, extent, used, raw, skin, levels)
       type(settings_t), intent(in) :: settings

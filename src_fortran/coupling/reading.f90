@@ -24,7 +24,7 @@ contains
       logical, intent(out) :: sound
 
       real(dp) :: failed(run)
-      integer :: n, field
+      integer :: n, field, k
 
       n = int(host%levels)
       call read_layers(host, place, downward, scratch, air, sound)
@@ -33,15 +33,19 @@ contains
          call find_levels(host%fields(field), place, n, downward, scratch(:, field), air(field))
       end do
       failed = 0
-      !GCC$ unroll 4
-      do field = temperature_field, northward_field
-         call check_range(field, n, air(field)%at, failed)
+      do k = 1, n, run
+         !GCC$ unroll 4
+         do field = temperature_field, northward_field
+            call check_run(field, n, k, air(field)%at, failed)
+         end do
       end do
       air(diffusivity_field)%at => scratch(:0, diffusivity_field)
       if (is_given(host%fields(diffusivity_field))) then
          call find_levels(host%fields(diffusivity_field), place, n + 1, downward, scratch(:, diffusivity_field), &
                           air(diffusivity_field))
-         call check_range(diffusivity_field, n + 1, air(diffusivity_field)%at, failed)
+         do k = 1, n + 1, run
+            call check_run(diffusivity_field, n + 1, k, air(diffusivity_field)%at, failed)
+         end do
       end if
       sound = sound .and. has_none(failed)
    end subroutine read_air
@@ -81,20 +85,17 @@ contains
       end associate
    end subroutine read_layers
 
-   pure subroutine check_range(field, n, values, failed)
-      integer, value, intent(in) :: field, n
+   pure subroutine check_run(field, n, first, values, failed)
+      integer, value, intent(in) :: field, n, first
       real(dp), intent(in) :: values(n)
       real(dp), intent(inout) :: failed(run)
-      integer :: k
 
       if (n >= run) then
-         do k = 1, n, run
-            call flag_outside(run, values(min(k, n + 1 - run):), limits(field)%lowest, limits(field)%highest, failed)
-         end do
+         call flag_outside(run, values(min(first, n + 1 - run):), limits(field)%lowest, limits(field)%highest, failed)
       else
          call flag_outside(n, values, limits(field)%lowest, limits(field)%highest, failed)
       end if
-   end subroutine check_range
+   end subroutine check_run
 
    !> A NaN passes no comparison.
    pure subroutine flag_outside(count, values, lowest, highest, failed)

@@ -4,9 +4,10 @@ module bsk_remap
    use blowsnow_settings, only: dp
    use bsk_precision, only: wp, lanes
    use bsk_block, only: cell_t, ground_t, layer_t, largest, smallest
+   use bsk_constants, only: dry_gas_constant
    use bsk_grid, only: floor_height
    use bsk_profiles, only: level_t, profiles_t
-   use bsk_saturation, only: air_density, ice_exponent, magnus, modern_ice
+   use bsk_saturation, only: ice_exponent, magnus, modern_ice
    implicit none
    private
    public :: interpolate_host, end_with_host, fold_snow, sum_in_layers
@@ -28,7 +29,7 @@ contains
       type(layer_t), contiguous, intent(inout) :: layers(:)
       type(cell_t), contiguous, intent(inout) :: cells(:)
       type(weather_t) :: found(size(cells))
-      real(wp), dimension(lanes) :: speed, gradient, logged
+      real(wp), dimension(lanes) :: speed, gradient, logged, both
       integer :: k
 
       speed = max(sqrt(levels(1)%eastward**2 + levels(1)%northward**2), 1.0e-15_wp)
@@ -43,10 +44,11 @@ contains
             layer%eastward_wind = either(ground%eastward, found(k)%eastward, logged > 0)
             layer%northward_wind = either(ground%northward, found(k)%northward, logged > 0)
             found(k)%pressure = either(levels(0)%pressure + layer%height*gradient, found(k)%pressure, logged > 0)
-            layer%density = air_density(found(k)%temperature, found(k)%pressure)
+            both = 1/(found(k)%temperature*found(k)%pressure)
+            cell%inverse_pressure = both*found(k)%temperature
+            layer%density = both*found(k)%pressure**2*(1/dry_gas_constant)
             cell%air_mass = layer%density*layer%depth
             cell%temperature = found(k)%temperature
-            cell%inverse_pressure = 1/found(k)%pressure
             cell%saturation = ice_exponent(modern_ice, cell%temperature)
          end associate
       end do
@@ -74,14 +76,21 @@ contains
             last = 1 + int(min(max(largest(b%zeta)*(1/spacing) + margin, 0.0_wp), real(top - 1, wp)))
             per_zeta = 1/max(b%zeta - a%zeta, 1.0e-6_wp)
             do k = first, last
-               if (k > written) found(k) = weather_t(0, 0, 0, 0, 0)
                share = ((k - 1)*spacing - a%zeta)*per_zeta
+               if (k > written) then
+                  found(k)%temperature = between(share, a%temperature, b%temperature, 0.0_wp)
+                  found(k)%relative = between(share, a%relative, b%relative, 0.0_wp)
+                  found(k)%pressure = between(share, a%pressure, b%pressure, 0.0_wp)
+                  found(k)%eastward = between(share, a%eastward, b%eastward, 0.0_wp)
+                  found(k)%northward = between(share, a%northward, b%northward, 0.0_wp)
+                  written = k
+                  cycle
+               end if
                found(k)%temperature = between(share, a%temperature, b%temperature, found(k)%temperature)
                found(k)%relative = between(share, a%relative, b%relative, found(k)%relative)
                found(k)%pressure = between(share, a%pressure, b%pressure, found(k)%pressure)
                found(k)%eastward = between(share, a%eastward, b%eastward, found(k)%eastward)
                found(k)%northward = between(share, a%northward, b%northward, found(k)%northward)
-               written = max(written, k)
             end do
          end associate
       end do

@@ -84,8 +84,12 @@ contains
          return
       end if
 
-      given = [unlimited_snow, default_roughness, air(temperature_field)%at(1), 0.0_dp, 0.0_dp, &
-               settings%threshold_wind_speed, unlimited_depth]
+      given(snow_field) = unlimited_snow
+      given(roughness_field) = default_roughness
+      given(skin_field) = air(temperature_field)%at(1)
+      given(water_field) = 0
+      given(threshold_field) = settings%threshold_wind_speed
+      given(mixed_depth_field) = unlimited_depth
       do field = snow_field, field_count
          if (.not. is_given(host%fields(field))) cycle
          given(field) = read_value(host%fields(field), place, 1)

@@ -5,7 +5,7 @@ module blowsnow_tracers
    use blowsnow_views, only: host_t
    use blowsnow_overlap, only: overlap_t, find_overlap, in_cells, in_layers, start_overlap
    use bsk_block, only: ground_t, layer_t, least_number, least_snow
-   use bsk_grid, only: floor_height, lay_grid
+   use bsk_grid, only: floor_height, lay_levels
    implicit none
    private
    public :: column_levels, export_tracers, import_tracers, repair_snow
@@ -22,10 +22,7 @@ contains
       type(ground_t) :: ground
       type(layer_t) :: layers(settings%levels)
 
-      ground%wind = 0
-      ground%threshold = 0
-      ground%temperature = 260
-      call lay_grid(settings, ground, layers)
+      call lay_levels(settings, ground, layers)
       height = layers%height(1)
       edges = [floor_height, layers%face(1)]
    end subroutine column_levels

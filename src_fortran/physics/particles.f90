@@ -3,7 +3,7 @@
 module bsk_particles
    use bsk_precision, only: wp
    use bsk_constants, only: air_viscosity, ice_density, pi, von_karman
-   use bsk_fast_math, only: inverse_sixth_root, logarithm
+   use bsk_fast_math, only: inverse_sixth_root, logarithm, rough_root
    implicit none
    private
    public :: fall_speed, spectrum_density, mean_particle_mass, inverse_root_radius, mean_radius, effective_radius, settling_time
@@ -22,7 +22,7 @@ contains
       real(wp) :: weight
 
       weight = (20.6336_wp*gravity*ice_density/density)*radius**2
-      speed = weight/(3.8688_wp*(sqrt(viscous**2 + weight*radius) + viscous))
+      speed = weight/(3.8688_wp*(rough_root(viscous**2 + weight*radius) + viscous))
    end function fall_speed
 
    !> Share of the particles per unit of radius, with radius in units of the scale parameter.

@@ -3,6 +3,7 @@
 module bsk_sublimation
    use bsk_precision, only: wp
    use bsk_constants, only: air_conductivity, air_viscosity, ice_density, vapour_diffusivity, vapour_gas_constant
+   use bsk_fast_math, only: rough_root
    use bsk_particles, only: relative_mass
    implicit none
    private
@@ -15,7 +16,7 @@ contains
       real(wp), intent(in) :: speed   !< of fall [m s-1]
       real(wp) :: coefficient         !< [m-1/2]
 
-      coefficient = 0.606_wp*sqrt(speed*(2/air_viscosity))
+      coefficient = 0.606_wp*rough_root(speed*(2/air_viscosity))
    end function ventilation
 
    !> time Nu/(2 rho_ice r**2) at shape 2: how exposed the particles are to the air in that time, per unit of their mass.

@@ -5,7 +5,7 @@ module bsk_turbulence
    use bsk_fast_math, only: inverse_root_of_one_plus, logarithm
    implicit none
    private
-   public :: log_wind, laden_slowing, eddy_diffusivity, boundary_layer_taper
+   public :: log_wind, laden_slowing, eddy_diffusivity, eddy_conductance, boundary_layer_taper
 
 contains
 
@@ -34,11 +34,19 @@ contains
       real(wp), intent(in) :: longest     !< asymptotic mixing length [m]
       real(wp) :: diffusivity             !< [m2 s-1]
 
+      diffusivity = eddy_conductance(height, friction, roughness, longest, 1.0_wp)
+   end function eddy_diffusivity
+
+   !> That over a `distance`, with one division [m s-1].
+   elemental function eddy_conductance(height, friction, roughness, longest, distance) result(conductance)
+      real(wp), intent(in) :: height, friction, roughness, longest, distance
+      real(wp) :: conductance
+
       real(wp) :: near_wall
 
       near_wall = von_karman*(height + roughness)
-      diffusivity = friction*near_wall*longest/(near_wall + longest)
-   end function eddy_diffusivity
+      conductance = friction*near_wall*longest/((near_wall + longest)*distance)
+   end function eddy_conductance
 
    !> The K-profile's factor on the diffusivity (Troen and Mahrt 1986).
    elemental function boundary_layer_taper(height, depth) result(factor)
