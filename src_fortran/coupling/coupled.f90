@@ -139,20 +139,20 @@ contains
          type(ground_t), intent(in) :: ground
          type(tally_t), intent(in) :: total
          real(wp), intent(in) :: seen(lanes)
+         real(dp) :: rates(lanes, size(fluxes, 2))
          integer :: i
 
+         call surface_rates(settings, total%erosion, total%shallow, ground%supply, water, dt, rates(:, out_erosion), &
+                            rates(:, out_open_water))
+         rates(:, out_sublimation) = total%sublimation/dt
+         rates(:, out_eastward) = total%eastward/dt
+         rates(:, out_northward) = total%northward/dt
+         rates(:, out_shallow_eastward) = total%shallow*ground%eastward/dt
+         rates(:, out_shallow_northward) = total%shallow*ground%northward/dt
+         rates(:, out_airborne) = airborne
+         rates(:, out_visibility) = seen
          do i = 1, size(chosen)
-            associate (column => chosen(i))
-               call surface_rates(settings, total%erosion(i), total%shallow(i), ground%supply(i), water(i), dt, &
-                                  fluxes(column, out_erosion), fluxes(column, out_open_water))
-               fluxes(column, out_sublimation) = total%sublimation(i)/dt
-               fluxes(column, out_eastward) = total%eastward(i)/dt
-               fluxes(column, out_northward) = total%northward(i)/dt
-               fluxes(column, out_shallow_eastward) = total%shallow(i)*ground%eastward(i)/dt
-               fluxes(column, out_shallow_northward) = total%shallow(i)*ground%northward(i)/dt
-               fluxes(column, out_airborne) = airborne(i)
-               fluxes(column, out_visibility) = seen(i)
-            end associate
+            fluxes(chosen(i), :) = rates(i, :)
          end do
       end subroutine store_fluxes
    end subroutine run_coupled

@@ -72,12 +72,13 @@ contains
       real(wp), intent(in) :: reach(lanes)   !< ln(z/0.1 m) of the host's lowest level
       type(ground_t), intent(inout) :: ground
       type(layer_t), contiguous, intent(inout) :: layers(:)
-      real(wp) :: below(lanes), resisted(lanes)
+      real(wp) :: pooled(lanes), below(lanes), resisted(lanes)
       integer :: k
 
       resisted = 0
+      pooled = max(reach/ground%grid_spacing, 1.0_wp)
       do k = 1, size(layers) - 1
-         below = min(max(max(reach/ground%grid_spacing, 1.0_wp) - (k - 1), 0.0_wp), 1.0_wp)
+         below = min(max(pooled - (k - 1), 0.0_wp), 1.0_wp)
          if (largest(below) <= 0) exit
          resisted = resisted + below/conductance_below(settings, ground, layers, k + 1)
          layers(k)%air_mixing = 1/max(1 - below, 1.0e-3_wp)

@@ -120,12 +120,14 @@ contains
       type(cell_t), contiguous, intent(inout) :: cells(:)
       integer, intent(out) :: inside(lanes)                    !< cells
       real(dp), intent(out) :: edges(lanes, 0:size(cells))     !< air below each face [kg m-2]
-      real(dp) :: held
+      real(dp) :: below(lanes), held
       integer :: i, j, k
 
-      edges(:, 0) = layers(1)%density*floor_height
+      below = layers(1)%density*floor_height
+      edges(:, 0) = below
       do k = 1, size(cells)
-         edges(:, k) = edges(:, k - 1) + cells(k)%air_mass
+         below = below + cells(k)%air_mass
+         edges(:, k) = below
       end do
       inside = size(cells)
       do i = 1, lanes

@@ -54,6 +54,6 @@ contains
       real(wp), intent(in) :: depth    !< of the boundary layer, above zero [m]
       real(wp) :: factor
 
-      factor = max(1 - height/depth, 0.0_wp)**2
+      factor = max(1 - height*(1/depth), 0.0_wp)**2
    end function boundary_layer_taper
 end module bsk_turbulence
