@@ -1,22 +1,19 @@
-"""The f2py extensions, one for each instruction set: see dynamics.f90. Arrays are in Fortran order."""
+"""The f2py extensions, one for each instruction set: see the two .f90 files. Arrays are in Fortran order."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 _Floats = NDArray[np.float64]
 
-class dynamics:
+class advection:
     @staticmethod
     def advect(
-        threads: int,
-        open_top: int,
-        old: _Floats,
-        new: _Floats,
-        east: _Floats,
-        north: _Floats,
-        up: _Floats,
-        mass: _Floats,
+        threads: int, open_top: int, pair: _Floats, east: _Floats, north: _Floats, up: _Floats, mass: _Floats
     ) -> _Floats: ...
+
+class dynamics:
+    @staticmethod
+    def team(threads: int) -> int: ...
     @staticmethod
     def mix(
         threads: int, fields: _Floats, exchange: _Floats, mass: _Floats, skin: _Floats, most: _Floats

@@ -59,6 +59,10 @@ class Domain:
         What flows in has then crossed the same ground as the edge, and comes with its moisture and its snow.
         """
         field[..., :HALO], field[..., -HALO:] = field[..., HALO, None], field[..., -HALO - 1, None]
+        self.exchange_rows(field)
+
+    def exchange_rows(self, field: Floats) -> None:
+        """The southern and northern part of that."""
         field[:HALO], field[-HALO:] = field[HALO], field[-HALO - 1]
         if self.comm is None:
             return

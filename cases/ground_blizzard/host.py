@@ -14,9 +14,10 @@ from .settings import Settings
 from .weather import Column, Flow, Weather
 
 if TYPE_CHECKING:
-    from ._dynamics import dynamics
+    from ._dynamics import advection, dynamics
 else:
-    dynamics = import_module(f"._dynamics_{bs.instruction_set()}", __package__).dynamics
+    _compiled = import_module(f"._dynamics_{bs.instruction_set()}", __package__)
+    advection, dynamics = _compiled.advection, _compiled.dynamics
 
 _STEFAN_BOLTZMANN = 5.67e-8
 _VAPOUR_GAS_CONSTANT = 461.5
@@ -28,8 +29,8 @@ class Host:
     def __init__(self, settings: Settings, domain: Domain, column: Column) -> None:
         self.settings, self.domain, self.column = settings, domain, column
         self.dt: float = settings.time.step_s
-        # Heat and vapour travel as a pair, which has a twin to advect into.
-        self._air, self._next_air = (domain.haloed(2, column.height.size) for _ in range(2))
+        self._threads = dynamics.team(domain.threads)
+        self._air = domain.haloed(2, column.height.size)
         self.theta[...], self.humidity[...] = column.theta, column.humidity
         self.maps = {name: np.zeros(domain.shape) for name in ("outflow", "sensible_heat", "surface_sublimation")}
         self.maps["snowpack"] = np.full(domain.shape, settings.surface.snow_mm)
@@ -74,28 +75,26 @@ class Host:
 
     def step(self) -> None:
         """Advect, then mix."""
-        self.maps["outflow"] += self._advect(self._air, self._next_air, self.flow.courant)
-        self._air, self._next_air = self._next_air, self._air
+        self.maps["outflow"] += self._advect(self._air, self.flow.courant)
         self._mix()
 
     def radiate_and_precipitate(self, interval: float) -> None:
         """The slow physics: the troposphere cools, and vapour above ice saturation falls out as diamond dust."""
         air, options, column, low = self.settings.air, self.settings.options, self.column, self.column.low
         cooling = air.radiative_cooling_k_day * interval / 86_400 * (column.height < air.tropopause_m)
-        self.theta[...] -= cooling / column.exner
-        temperature, humidity = self.temperature(low), self.humidity[..., :low]
+        self._air[:, 0] -= (cooling / column.exner)[:, None]
+        temperature, humidity = self._columns(self._air, column.exner[:low], 1)
         saturation = bs.saturation_humidity(temperature, self.pressure)
         warming = options.latent_heat / options.heat_capacity
         excess = np.maximum(humidity - saturation, 0) / (1 + warming * self._slope(saturation, temperature))
-        humidity -= excess
-        self.theta[..., :low] += warming * excess / column.exner[:low]
+        self._add(self._air, (excess, excess), warming / column.exner[:low], -1)
         self.maps["snowpack"] += (excess * column.mass[:low]).sum(axis=-1)
 
-    def _advect(self, old: Floats, new: Floats, courant: list[Floats], *, open_top: bool = True) -> Floats:
-        """Advect the pair `old` into `new`, and return the water that each column lost over the boundaries."""
-        domain, (east, north, up), mass = self.domain, courant, self.column.mass[: old.shape[-2]]
-        domain.exchange(old)
-        top, sides, ends = dynamics.advect(domain.threads, open_top, old.T, new.T, east.T, north.T, up.T, mass).T
+    def _advect(self, pair: Floats, courant: list[Floats], *, open_top: bool = True) -> Floats:
+        """Advect a pair of fields in place, and return the water that each column lost over the boundaries."""
+        domain, (east, north, up), mass = self.domain, courant, self.column.mass[: pair.shape[-2]]
+        domain.exchange_rows(pair)
+        top, sides, ends = advection.advect(self._threads, open_top, pair.T, east.T, north.T, up.T, mass).T
         for row, is_boundary in zip((0, -1), domain.on_edge, strict=True):
             ends[row] *= is_boundary
         lost: Floats = top + sides + ends
@@ -118,12 +117,23 @@ class Host:
         change = np.minimum(gain / (4 * _STEFAN_BOLTZMANN * skin * skin**2 + ground + turbulent), FREEZING_POINT - skin)
         skin += change
 
-        at_surface, most = np.stack([skin, saturation + slope * change]), np.maximum(maps["snowpack"], 0)
+        at_surface, most = np.stack([skin, saturation + slope * change], axis=1), np.maximum(maps["snowpack"], 0)
         arrays = self._air, flow.exchange, self.column.mass, at_surface, most
-        heat, sublimated = dynamics.mix(self.domain.threads, *(each.T for each in arrays)).T
+        heat, sublimated = dynamics.mix(self._threads, *(each.T for each in arrays)).transpose(1, 2, 0)
         maps["sensible_heat"] += options.heat_capacity * heat
         maps["surface_sublimation"] += sublimated
         maps["snowpack"] -= sublimated
+
+    def _columns(self, pair: Floats, *factors: float | Floats) -> Floats:
+        """The low levels of a pair as the coupler likes them, [2, row, column, level], each field times its factor."""
+        return dynamics.take_columns(self._threads, pair.T, self._by_level(factors)).T
+
+    def _add(self, pair: Floats, fields: tuple[Floats, Floats], *factors: float | Floats, kept: float = 1) -> None:
+        """The other way."""
+        dynamics.add_columns(self._threads, pair.T, kept, self._by_level(factors), *(each.T for each in fields))
+
+    def _by_level(self, factors: tuple[float | Floats, ...]) -> Floats:
+        return np.array([np.broadcast_to(each, self.column.low) for each in factors], float).T
 
     def _slope(self, saturation: Floats, temperature: Floats) -> Floats:
         """Clausius and Clapeyron's d(saturation)/dT."""
@@ -139,7 +149,7 @@ class CoupledHost(Host):
         self.coupler = bs.Coupler(options=settings.options, comm=domain.comm)
         empty = np.zeros((*domain.shape, settings.options.levels))
         self.coupler.set_state(bs.SnowState(mass=empty, number=empty))
-        self._snow, self._next_snow = (domain.haloed(2, column.low) for _ in range(2))
+        self._snow = domain.haloed(2, column.low)
         totals = ("sublimation", "erosion", "open_water_loss", "eastward_transport", "northward_transport", "transport")
         self.maps |= {name: np.zeros(domain.shape) for name in totals}
 
@@ -197,20 +207,9 @@ class CoupledHost(Host):
 
     def _advected(self, tracers: bs.Tracers) -> bs.Tracers:
         self._add(self._snow, (tracers.number_mixing_ratio, tracers.snow_mixing_ratio), 1, 1, kept=0)
-        self.maps["outflow"] += self._advect(self._snow, self._next_snow, self.flow.low_courant, open_top=False)
-        number, snow = self._columns(self._next_snow, 1, 1)
+        self.maps["outflow"] += self._advect(self._snow, self.flow.low_courant, open_top=False)
+        number, snow = self._columns(self._snow, 1, 1)
         return replace(tracers, snow_mixing_ratio=snow, number_mixing_ratio=number)
-
-    def _columns(self, pair: Floats, *factors: float | Floats) -> Floats:
-        """The low levels of a pair as the coupler likes them, [2, row, column, level], each field times its factor."""
-        return dynamics.take_columns(self.domain.threads, pair.T, self._by_level(factors)).T
-
-    def _add(self, pair: Floats, fields: tuple[Floats, Floats], *factors: float | Floats, kept: float = 1) -> None:
-        """The other way."""
-        dynamics.add_columns(self.domain.threads, pair.T, kept, self._by_level(factors), *(each.T for each in fields))
-
-    def _by_level(self, factors: tuple[float | Floats, ...]) -> Floats:
-        return np.array([np.broadcast_to(each, self.column.low) for each in factors], float).T
 
     def _drift(self, eastward: Floats, northward: Floats) -> None:
         """Each cell gives its drift to the cells downwind, but never more snow than it has."""

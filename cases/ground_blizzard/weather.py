@@ -89,17 +89,23 @@ class Weather:
         self.roughness = roughness(settings, self.cover)
         self.open_water = settings.surface.lead_fraction * (self.cover == SEA_ICE)
         self._coriolis = 2 * 7.292e-5 * np.sin(np.radians(settings.wind.latitude))
-        self._profile = self._shape(column.height).swapaxes(1, 2).copy()
-        self._at_10m = np.abs(self._shape(np.array([10.0])))[..., 0]
+        kinds = np.array([SEA_ICE, TUNDRA, FOREST])
+        self._is_kind = self.cover[:, None] == kinds[:, None]
+        self._at_10m = np.abs(self._shape(np.array([10.0]), self.roughness))[..., 0]
 
         # Subsidence is a divergence that is the same everywhere, and changes sign in mid-troposphere.
         sinking = np.sin(np.pi * np.minimum(column.edges / settings.air.tropopause_m, 1))
         flux = settings.wind.subsidence_m_s * sinking * np.interp(column.edges, column.height, column.density)
-        self._spreading = (domain.east + 1j * domain.north)[:, None] * (np.diff(flux) / (2 * column.mass))[:, None]
 
-    def _shape(self, height: Floats) -> np.typing.NDArray[np.complex128]:
-        """Wind over geostrophic wind, as a complex factor."""
-        wind, z0 = self._settings.wind, self.roughness[..., None]
+        # The wind is a sum of profiles times maps: one for each kind of ground, and one for that divergence.
+        shapes = np.vstack([self._shape(column.height, roughness(settings, kinds)), np.diff(flux) / (2 * column.mass)]).T
+        self._eastward, self._northward = np.hstack([shapes.real, -shapes.imag]), np.hstack([shapes.imag, shapes.real])
+        mass = column.mass[:, None]
+        self._upward = -np.cumsum(mass * np.hstack([self._eastward, self._northward]), axis=0) / mass
+
+    def _shape(self, height: Floats, ground: Floats) -> np.typing.NDArray[np.complex128]:
+        """Wind over geostrophic wind, as a complex factor, over `ground` of that roughness."""
+        wind, z0 = self._settings.wind, ground[..., None]
         jet = wind.jet_height_m
         below = np.minimum(height, jet)
         rising = (np.log1p(below / z0) + below / wind.stability_length_m) / (
@@ -116,26 +122,19 @@ class Weather:
         domain, column, dt = self._domain, self._column, self._settings.time.step_s
         pressure, gradient = self._pressure(time / 3600)
         geostrophic = 1j * gradient / (column.density[0] * self._coriolis)
-        wind = geostrophic[:, None] * self._profile
-        wind += self._spreading
-        u, v, mass = wind.real, wind.imag, column.mass[:, None]
+        parts = np.hstack([geostrophic[:, None] * self._is_kind, (domain.east + 1j * domain.north)[:, None]])
+        maps = np.hstack([parts.real, parts.imag])
 
-        east = u[HALO:-HALO, :, HALO - 1 : -HALO] + u[HALO:-HALO, :, HALO : 1 - HALO]
-        north = v[HALO - 1 : -HALO, :, HALO:-HALO] + v[HALO : 1 - HALO, :, HALO:-HALO]
-        east *= dt / (2 * domain.spacing)
-        north *= dt / (2 * domain.spacing)
-        up = np.diff(east, axis=2)
-        up += np.diff(north, axis=0)
-        up *= -mass
-        for level in range(1, mass.size):
-            up[:, level] += up[:, level - 1]
-        up /= mass
-        courant = [east, north, up]
+        per_speed = dt / (2 * domain.spacing)
+        east = (maps[HALO:-HALO, :, HALO - 1 : -HALO] + maps[HALO:-HALO, :, HALO : 1 - HALO]) * per_speed
+        north = (maps[HALO - 1 : -HALO, :, HALO:-HALO] + maps[HALO : 1 - HALO, :, HALO:-HALO]) * per_speed
+        spreading = np.hstack([np.diff(east, axis=2), np.diff(north, axis=0)])
+        courant = [self._eastward @ east, self._northward @ north, self._upward @ spreading]
         if (largest := sum(max(each.max(), -each.min()) for each in courant)) > 0.9:
             raise bs.InputError(f"time.step_s is too long for this wind and grid: the Courant number is {largest:.2f}")
 
         wind_10m = (np.abs(geostrophic) * self._at_10m)[INSIDE]
-        eastward, northward = (by_column(each[:, : column.low]).copy() for each in (u, v))
+        eastward, northward = (by_column(maps) @ each[: column.low].T for each in (self._eastward, self._northward))
         low = [each[:, : column.low].copy() for each in courant]
         conductance, diffusivity = self._mixing(wind_10m)
         exchange = np.ascontiguousarray(conductance.swapaxes(1, 2) * dt)

@@ -165,19 +165,19 @@ def test_advection_keeps_a_uniform_field_and_moves_a_blob_with_the_wind(tmp_path
     (tmp_path / "mine.toml").write_text(SHORT)
     simulation = Simulation(load_settings(tmp_path / "mine.toml"))
     plain, flow = simulation.hosts["uncoupled"], simulation.weather.flow(3600)
-    old, new = (simulation.domain.haloed(2, simulation.column.height.size) + 1 for _ in range(2))
-    plain._advect(old, new, flow.courant)
-    np.testing.assert_allclose(new, 1, rtol=1e-13)
+    pair = simulation.domain.haloed(2, simulation.column.height.size) + 1
+    plain._advect(pair, flow.courant)
+    np.testing.assert_allclose(pair, 1, rtol=1e-13)
 
-    old[:], new[:] = 0, 0
-    old[9:12, 0, 5, 8:11] = old[8:11, 1, 7, 11:14] = 1
+    pair[:] = 0
+    pair[9:12, 0, 5, 8:11] = pair[8:11, 1, 7, 11:14] = 1
     steady = [np.full_like(each, courant) for each, courant in zip(flow.courant, (0.2, -0.1, 0), strict=True)]
     for _ in range(10):
-        plain._advect(old, new, steady)
-        old, new = new, old
-    centres = [[(field * index).sum() / 9 for index in np.indices(field.shape)] for field in old.swapaxes(0, 1)]
-    np.testing.assert_allclose(centres, [[9, 5, 11], [8, 7, 14]], atol=0.03)
-    assert 0 <= old.min() < old.max() <= 1
+        plain._advect(pair, steady)
+    inside = pair[2:-2, ..., 2:-2].swapaxes(0, 1)
+    centres = [[(field * index).sum() / 9 for index in np.indices(field.shape)] for field in inside]
+    np.testing.assert_allclose(centres, [[7, 5, 9], [6, 7, 12]], atol=0.03)
+    assert 0 <= inside.min() < inside.max() <= 1
 
 
 def test_snow_smooths_the_ground_as_in_the_paper():
