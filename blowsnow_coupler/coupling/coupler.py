@@ -142,7 +142,8 @@ class Coupler:
             # An error or an interrupt must find the state as it was, so the step works on a second one.
             if sharing:
                 return seconds, Work(host, host.survey(settings, state[0]), state.copy(), *results, each)
-            return seconds, Work(host, np.empty((host.size, SURFACE_VALUES)), np.empty_like(state), *results, each)
+            found = np.empty((host.size, SURFACE_VALUES))
+            return seconds, Work(host, found, self._holding.blank_like(state), *results, each)
 
         seconds, work = self._team.together(prepare)
         loans = self._loans(work, seconds)
@@ -187,7 +188,7 @@ class Coupler:
         def remap() -> tuple[Floats, Floats]:
             pair = checked_pair(plain_pair(tracers, axes, atmosphere)[0], Tracers, host.shape, host.levels)
             snow, number = (values.reshape(-1, host.levels) for values in pair)
-            new = np.empty_like(state)
+            new = self._holding.blank_like(state)
             if not host.size:
                 return new, np.zeros(0)
             deficit, sound = host.call(kernels.from_tracers, settings, snow.T, number.T, state.T, new.T)

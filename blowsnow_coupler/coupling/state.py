@@ -28,6 +28,7 @@ class Holding:
         self.shape: Shape | None = None
         self.state: Floats = np.zeros((2, 0, levels))
         """[mass and number, column, level], per m2."""
+        self._spare: Floats | None = None
         self.axes: Axes = axes_of(column_ids)
         """Of the columns, if they came as xarray's arrays."""
         self._ids = team.together(lambda: _checked_ids(column_ids))
@@ -67,11 +68,19 @@ class Holding:
                 f"shape {held}; use one Coupler for each set of columns"
             )
 
+    def blank_like(self, state: Floats) -> Floats:
+        """Room for the next state: that of the one before last, since fresh memory is slow to touch.
+
+        It is lent only once, because an interrupted kernel may still be writing to it.
+        """
+        spare, self._spare = self._spare, None
+        return spare if spare is not None and spare.shape == state.shape else np.empty_like(state)
+
     def keep(self, shape: Shape, state: Floats, axes: Axes) -> None:
         """Take `state` as the snow from now on."""
         if self._saved_shapes is not None:
             self._saved, self._saved_shapes = (self._saved[0][:0].copy(), self._saved[1][:0].copy()), None
-        self.shape, self.state, self.axes = shape, state, axes
+        self.shape, self.state, self.axes, self._spare = shape, state, axes, self.state
 
     def save(self, path: Path, options: Options) -> None:
         """Rank 0 writes for all. Collective."""

@@ -158,7 +158,7 @@ class Team:
     def exact_sum(self, values: Floats) -> float:
         """The sum over all ranks of values from 0 to 1e6, to 2**-72 each, whatever their order and division."""
         limbs = []
-        rest = values
+        rest = values[values != 0]
         for _ in range(3):
             rest = rest * 2.0**24
             whole = np.floor(rest)

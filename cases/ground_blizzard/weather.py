@@ -98,7 +98,7 @@ class Weather:
         flux = settings.wind.subsidence_m_s * sinking * np.interp(column.edges, column.height, column.density)
 
         # The wind is a sum of profiles times maps: one for each kind of ground, and one for that divergence.
-        shapes = np.vstack([self._shape(column.height, roughness(settings, kinds)), np.diff(flux) / (2 * column.mass)]).T
+        shapes = np.column_stack([*self._shape(column.height, roughness(settings, kinds)), np.diff(flux) / (2 * column.mass)])
         self._eastward, self._northward = np.hstack([shapes.real, -shapes.imag]), np.hstack([shapes.imag, shapes.real])
         mass = column.mass[:, None]
         self._upward = -np.cumsum(mass * np.hstack([self._eastward, self._northward]), axis=0) / mass
@@ -134,7 +134,8 @@ class Weather:
             raise bs.InputError(f"time.step_s is too long for this wind and grid: the Courant number is {largest:.2f}")
 
         wind_10m = (np.abs(geostrophic) * self._at_10m)[INSIDE]
-        eastward, northward = (by_column(maps) @ each[: column.low].T for each in (self._eastward, self._northward))
+        by_cell = by_column(maps).copy()
+        eastward, northward = (by_cell @ each[: column.low].T.copy() for each in (self._eastward, self._northward))
         low = [each[:, : column.low].copy() for each in courant]
         conductance, diffusivity = self._mixing(wind_10m)
         exchange = np.ascontiguousarray(conductance.swapaxes(1, 2) * dt)
