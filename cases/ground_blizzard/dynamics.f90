@@ -65,19 +65,20 @@ contains
    end subroutine mix_row
 
    !> The lowest nl levels of a pair, times `factors`, with each column's levels together.
-   subroutine take_columns(threads, nl, mx, my, nz, pair, factors, columns)
+   subroutine take_columns(threads, nl, nx, ny, nz, pair, factors, columns)
       !f2py threadsafe
-      integer, intent(in) :: threads, nl, mx, my, nz
-      real(c_double), intent(in) :: pair(mx, nz, 2, my), factors(nl, 2)
-      real(c_double), intent(out) :: columns(nl, mx - 4, my - 4, 2)
+      integer, intent(in) :: threads, nl, nx, ny, nz
+      real(c_double), intent(in) :: pair(nx + 4, nz, 2, ny + 4), factors(nl, 2)
+      real(c_double), intent(inout) :: columns(nl, nx, ny, 2)
+      !f2py integer intent(hide), depend(columns) :: nx = shape(columns, 1), ny = shape(columns, 2)
 
       integer :: i, j, k, field
 
       !$omp parallel do num_threads(threads) private(i, k, field)
-      do j = 1, my - 4
+      do j = 1, ny
          do field = 1, 2
             do k = 1, nl
-               do i = 1, mx - 4
+               do i = 1, nx
                   columns(k, i, j, field) = factors(k, field)*pair(i + 2, k, field, j + 2)
                end do
             end do

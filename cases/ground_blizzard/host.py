@@ -31,6 +31,7 @@ class Host:
         self.dt: float = settings.time.step_s
         self._threads = dynamics.team(domain.threads)
         self._air = domain.haloed(2, column.height.size)
+        self._taken_air = self._blank_columns()
         self.theta[...], self.humidity[...] = column.theta, column.humidity
         self.maps = {name: np.zeros(domain.shape) for name in ("outflow", "sensible_heat", "surface_sublimation")}
         self.maps["snowpack"] = np.full(domain.shape, settings.surface.snow_mm)
@@ -83,7 +84,7 @@ class Host:
         air, options, column, low = self.settings.air, self.settings.options, self.column, self.column.low
         cooling = air.radiative_cooling_k_day * interval / 86_400 * (column.height < air.tropopause_m)
         self._air[:, 0] -= (cooling / column.exner)[:, None]
-        temperature, humidity = self._columns(self._air, column.exner[:low], 1)
+        temperature, humidity = self._columns(self._air, self._taken_air, column.exner[:low], 1)
         saturation = bs.saturation_humidity(temperature, self.pressure)
         warming = options.latent_heat / options.heat_capacity
         excess = np.maximum(humidity - saturation, 0) / (1 + warming * self._slope(saturation, temperature))
@@ -124,9 +125,14 @@ class Host:
         maps["surface_sublimation"] += sublimated
         maps["snowpack"] -= sublimated
 
-    def _columns(self, pair: Floats, *factors: float | Floats) -> Floats:
-        """The low levels of a pair as the coupler likes them, [2, row, column, level], each field times its factor."""
-        return dynamics.take_columns(self._threads, pair.T, self._by_level(factors)).T
+    def _blank_columns(self) -> Floats:
+        """For the low levels of a pair as the coupler likes them: [2, row, column, level]."""
+        return np.empty((2, *self.domain.shape, self.column.low))
+
+    def _columns(self, pair: Floats, into: Floats, *factors: float | Floats) -> Floats:
+        """Fill those, with each field times its factor. They are kept because fresh memory is slow to touch."""
+        dynamics.take_columns(self._threads, pair.T, self._by_level(factors), into.T)
+        return into
 
     def _add(self, pair: Floats, fields: tuple[Floats, Floats], *factors: float | Floats, kept: float = 1) -> None:
         """The other way."""
@@ -149,7 +155,7 @@ class CoupledHost(Host):
         self.coupler = bs.Coupler(options=settings.options, comm=domain.comm)
         empty = np.zeros((*domain.shape, settings.options.levels))
         self.coupler.set_state(bs.SnowState(mass=empty, number=empty))
-        self._snow = domain.haloed(2, column.low)
+        self._snow, self._taken_snow = domain.haloed(2, column.low), self._blank_columns()
         totals = ("sublimation", "erosion", "open_water_loss", "eastward_transport", "northward_transport", "transport")
         self.maps |= {name: np.zeros(domain.shape) for name in totals}
 
@@ -172,7 +178,7 @@ class CoupledHost(Host):
         super().step()
         low, dt, maps, flow = self.column.low, self.dt, self.maps, self.flow
         exner = self.column.exner[:low]
-        temperature, humidity = self._columns(self._air, exner, 1)
+        temperature, humidity = self._columns(self._air, self._taken_air, exner, 1)
         air = bs.Atmosphere(
             height=self.column.height[:low],
             pressure=self.pressure,
@@ -208,7 +214,7 @@ class CoupledHost(Host):
     def _advected(self, tracers: bs.Tracers) -> bs.Tracers:
         self._add(self._snow, (tracers.number_mixing_ratio, tracers.snow_mixing_ratio), 1, 1, kept=0)
         self.maps["outflow"] += self._advect(self._snow, self.flow.low_courant, open_top=False)
-        number, snow = self._columns(self._snow, 1, 1)
+        number, snow = self._columns(self._snow, self._taken_snow, 1, 1)
         return replace(tracers, snow_mixing_ratio=snow, number_mixing_ratio=number)
 
     def _drift(self, eastward: Floats, northward: Floats) -> None:
