@@ -98,7 +98,9 @@ class Weather:
         flux = settings.wind.subsidence_m_s * sinking * np.interp(column.edges, column.height, column.density)
 
         # The wind is a sum of profiles times maps: one for each kind of ground, and one for that divergence.
-        shapes = np.column_stack([*self._shape(column.height, roughness(settings, kinds)), np.diff(flux) / (2 * column.mass)])
+        shapes = np.column_stack(
+            [*self._shape(column.height, roughness(settings, kinds)), np.diff(flux) / (2 * column.mass)]
+        )
         self._eastward, self._northward = np.hstack([shapes.real, -shapes.imag]), np.hstack([shapes.imag, shapes.real])
         mass = column.mass[:, None]
         self._upward = -np.cumsum(mass * np.hstack([self._eastward, self._northward]), axis=0) / mass

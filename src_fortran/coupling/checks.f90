@@ -19,7 +19,7 @@ module blowsnow_checks
    end type fault_t
 
    !> A variable, because gfortran would build a copy of the constant `limits(...)` for each column.
-   type(limit_t), save :: surface_limit = limits(surface_pressure_limit)
+   type(limit_t) :: surface_limit = limits(surface_pressure_limit)
 
 contains
 

@@ -9,7 +9,7 @@ import pytest
 import xarray as xr
 
 from blowsnow_coupler.io import grid
-from blowsnow_coupler.io.formats.cf import chunks
+from blowsnow_coupler.io.formats.cf import chunks, files
 from gridded import storm, write_cf, write_era5, write_stations
 
 pytestmark = pytest.mark.filterwarnings("ignore:Consolidated metadata", "ignore:The data type")
@@ -36,16 +36,18 @@ def rechunked(tmp_path, monkeypatch):
     write_era5(tmp_path / "in.nc", storm(11, (5, 6)))
     read, floats = Counter(), chunks.floats
 
-    def counting(variable, index):
+    def counting(variable, index, *kind):
         axes = zip(variable.shape, index, variable.chunking(), strict=True)
-        read.update(product([variable.name], *({*(np.arange(size)[at] // each).tolist()} for size, at, each in axes)))
-        return floats(variable, index)
+        touched = ({*(np.arange(size)[at] // each).tolist()} for size, at, each in axes)
+        read.update(product([variable.name], *touched))
+        return floats(variable, index, *kind)
 
     def write(shape, order=(...,)):
         packing = {"zlib": True, "chunksizes": shape}
         dataset = xr.load_dataset(tmp_path / "in.nc").transpose(*order)
         dataset.to_netcdf(tmp_path / "chunked.nc", encoding=dict.fromkeys(dataset.data_vars, packing))
         monkeypatch.setattr(chunks, "floats", counting)
+        monkeypatch.setattr(files, "floats_once", floats)  # the sample that checks the units
         return read
 
     return write

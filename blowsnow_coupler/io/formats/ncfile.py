@@ -10,6 +10,7 @@ from typing import Any, cast
 
 import numpy as np
 from netCDF4 import Dataset, chartostring
+from numpy.typing import DTypeLike
 
 from ...core.classic_header import check_classic
 from ...core.errors import InputError
@@ -95,13 +96,13 @@ def _stored(variable: Any, index: Any) -> Any:
         raise InputError(f"cannot read {variable.name} from {path} ({error}); is it truncated or damaged?") from None
 
 
-def floats(variable: Any, index: Any = ...) -> Floats:
-    """Unpacked, with NaN for what is marked as missing."""
+def floats(variable: Any, index: Any = ..., kind: DTypeLike = np.float64) -> Floats:
+    """Unpacked, with NaN for what is marked as missing. Another `kind` is only for a caller that stores them."""
     if not is_numeric(variable):
         raise InputError(f"{variable.group().filepath()}: {variable.name} does not hold numbers")
     values = _stored(variable, index)
     with np.errstate(invalid="ignore"):
-        found = np.array(np.ma.getdata(values), dtype=np.float64)
+        found = np.array(np.ma.getdata(values), dtype=kind)
     np.copyto(found, np.nan, where=np.ma.getmask(values))
     return found
 

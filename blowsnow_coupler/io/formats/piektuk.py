@@ -61,8 +61,8 @@ def read(text: Text, hints: Hints, log: Log) -> tuple[Source, Times]:
     """The year of day 1 comes from the hints."""
     path, lines = text.path, text.lines
     *_, (last, final) = lines
-    widths = {len(line.rstrip()) for _, line in lines[:-1]}
-    if widths == {_EDGES[-1]} and len(final.rstrip()) < _EDGES[-1] and len(final.split()) == 6:
+    short = len(final.rstrip()) < _EDGES[-1] and len(final.split()) == 6
+    if short and {len(line.rstrip()) for _, line in lines[:-1]} == {_EDGES[-1]}:
         raise InputError(f"{path}, line {last} is shorter than all the others; is the file truncated?")
     if (table := _at_once([line for _, line in lines])) is None:
         table = np.array([_row(text, *each) for each in lines]).T

@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import compress
 from pathlib import Path
 
 from ...core.errors import InputError
@@ -86,12 +87,14 @@ def read_text(path: Path) -> Text:
         raise binary
     for odd, plain in (("\ufeff", ""), ("\u200b", ""), ("\xa0", " "), ("\u202f", " "), ("\r\n", "\n"), ("\r", "\n")):
         text = text.replace(odd, plain)
-    lines = [(number, line) for number, line in enumerate(text.split("\n"), start=1) if line.strip()]
+    every = text.split("\n")
+    lines = list(compress(enumerate(every, start=1), map(str.strip, every)))
     if not lines:
         raise UnrecognisedError(f"{path} is empty")
-    number, longest = max(lines, key=lambda line: len(line[1]))
-    if len(longest) > LONGEST_LINE:
-        raise InputError(f"{path}, line {number} is too long: the limit is {LONGEST_LINE:,} characters")
+    if len(longest := max(filter(str.strip, every), key=len)) > LONGEST_LINE:
+        raise InputError(
+            f"{path}, line {every.index(longest) + 1} is too long: the limit is {LONGEST_LINE:,} characters"
+        )
     return Text(path, lines, text.rstrip(" \t").endswith("\n"))
 
 

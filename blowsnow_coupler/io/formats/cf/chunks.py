@@ -4,11 +4,13 @@ A run wants a few records of all cells, and a chunk may hold hundreds of records
 of time are unpacked together, into memory if they are small and else into a temporary file without a name.
 """
 
+import io
 import math
 import shutil
 import tempfile
+from collections.abc import Iterable
 from itertools import groupby, product
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 from netCDF4 import Variable
@@ -26,6 +28,18 @@ def chunk_shape(variable: Any) -> list[int]:
     return shape if isinstance(shape, list) else [1] * variable.ndim
 
 
+def _has_cache(variable: Any) -> bool:
+    return isinstance(variable, Variable) and isinstance(variable.chunking(), list)
+
+
+def floats_once(variable: Any, index: Any) -> Floats:
+    """What `ncfile.floats` gives, leaving no chunks in the library's cache, which holds up to 64 MB a variable."""
+    values = floats(variable, index)
+    if _has_cache(variable):
+        variable.set_var_chunk_cache()  # setting it, even to what it was, empties it
+    return values
+
+
 class _Stretch:
     """Some records of a variable, tile after tile, each with time first."""
 
@@ -38,22 +52,22 @@ class _Stretch:
         size = self._type.itemsize * len(records) * math.prod(self._shape)
         if size > IN_MEMORY and 2 * size > shutil.disk_usage(tempfile.gettempdir()).free:
             raise OSError("no room")
-        self._file = tempfile.SpooledTemporaryFile(IN_MEMORY)  # noqa: SIM115
+        self._file: IO[bytes] = tempfile.TemporaryFile() if size > IN_MEMORY else io.BytesIO()  # noqa: SIM115
         self._tiles: list[tuple[int, tuple[slice, ...]]] = []
         try:
             for tile in _tiles(cells, chunk_shape(variable), len(records)):
                 spans = {at: each[part] for (at, each), part in zip(cells.items(), tile, strict=True)}
                 box = {at: slice(span[0], span[-1] + 1) for at, span in (spans | {axis: records}).items()}
-                values = np.moveaxis(
-                    floats(variable, tuple(box.get(*each) for each in enumerate(index))), self._time, 0
-                )
-                values = values[:, *(slice(None, None, span.step) for span in spans.values())]
                 self._tiles.append((self._file.tell(), tile))
-                self._file.write(np.ascontiguousarray(values, self._type).data)
+                self._store(variable, tuple(box.get(*each) for each in enumerate(index)), spans.values())
             self._file.flush()
         except BaseException:
             self.close()
             raise
+
+    def _store(self, variable: Any, box: tuple[Any, ...], spans: Iterable[range]) -> None:
+        values = np.moveaxis(floats(variable, box, self._type), self._time, 0)
+        self._file.write(np.ascontiguousarray(values[:, *(slice(None, None, span.step) for span in spans)]).data)
 
     def read(self, records: NDArray[np.intp]) -> Floats:
         """With the variable's own order of axes."""
@@ -93,7 +107,7 @@ class ReadAhead:
         ahead = length > records.size and self._has_room
         if variable.name not in self._kept and (ahead or length == 1):
             self._kept[variable.name] = {}
-            if isinstance(variable, Variable) and isinstance(variable.chunking(), list):
+            if _has_cache(variable):
                 variable.set_var_chunk_cache(size=0)  # it would fill with what is never asked for again
         if ahead:
             try:

@@ -23,7 +23,7 @@ from ...tables.dates import same_calendar
 from .. import delimited
 from ..ncfile import attributes, check_size, copied, floats, geographic_role, is_numeric, open_dataset
 from ..ncfile import text_attribute as said
-from .chunks import ReadAhead
+from .chunks import ReadAhead, floats_once
 from .time_axis import time_axis
 
 Records = NDArray[np.intp]
@@ -193,7 +193,7 @@ class Fields:
         if self.in_order and time in variable.dimensions:
             values = file.ahead.floats(variable, index, variable.dimensions.index(time))
         else:
-            values = floats(variable, index or ...)
+            values = (floats if self.in_order else floats_once)(variable, index or ...)
         own = [dimension for dimension in variable.dimensions if dimension in wanted]
         own += [dimension for dimension in wanted if dimension not in own]
         values = values.reshape(values.shape + (1,) * (len(own) - values.ndim)).transpose([*map(own.index, wanted)])
