@@ -140,10 +140,11 @@ class Coupler:
             blank = np.zeros if sharing else np.empty
             results = blank((len(names), host.size, host.levels)), blank((len(FLUXES), host.size))
             # An error or an interrupt must find the state as it was, so the step works on a second one.
+            second = self._holding.blank_like(state)
             if sharing:
-                return seconds, Work(host, host.survey(settings, state[0]), state.copy(), *results, each)
-            found = np.empty((host.size, SURFACE_VALUES))
-            return seconds, Work(host, found, self._holding.blank_like(state), *results, each)
+                second[...] = state
+            found = host.survey(settings, state[0]) if sharing else np.empty((host.size, SURFACE_VALUES))
+            return seconds, Work(host, found, second, *results, each)
 
         seconds, work = self._team.together(prepare)
         loans = self._loans(work, seconds)

@@ -62,7 +62,7 @@ class Domain:
         self.exchange_rows(field)
 
     def exchange_rows(self, field: Floats) -> None:
-        """The southern and northern part of that."""
+        """The southern and northern part of that, for the advection, which fills the sides as it goes."""
         field[:HALO], field[-HALO:] = field[HALO], field[-HALO - 1]
         if self.comm is None:
             return

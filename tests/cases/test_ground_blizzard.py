@@ -180,6 +180,18 @@ def test_advection_keeps_a_uniform_field_and_moves_a_blob_with_the_wind(tmp_path
     assert 0 <= inside.min() < inside.max() <= 1
 
 
+@pytest.mark.parametrize("threads", [2, 7, 1000])
+def test_advection_in_place_gives_the_same_bits_however_threads_divide_the_rows(tmp_path, threads):
+    (tmp_path / "mine.toml").write_text(SHORT)
+    simulation = Simulation(load_settings(tmp_path / "mine.toml"))
+    plain, courant = simulation.hosts["uncoupled"], simulation.weather.flow(3600).courant
+    alone = np.random.default_rng(0).random(plain._air.shape)
+    shared, found = alone.copy(), []
+    for pair, plain._threads in ((alone, 1), (shared, threads)):
+        found.append((plain._advect(pair, courant), pair[2:-2, ..., 2:-2]))
+    np.testing.assert_equal(*found)
+
+
 def test_snow_smooths_the_ground_as_in_the_paper():
     ice, tundra, forest = roughness(load_settings(), np.array([SEA_ICE, TUNDRA, FOREST]))
     assert ice == pytest.approx(1e-3)
