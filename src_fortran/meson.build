@@ -76,7 +76,7 @@ kernel_sources = [
   'column/sampling.f90',
   'column/start.f90',
   'column/standalone.f90',
-  'coupling/reading.f90',
+  'coupling/access.f90',
   'coupling/gathering.f90',
   'coupling/profiles.f90',
   'coupling/remap.f90',
@@ -86,6 +86,18 @@ kernel_sources = [
   'coupling/feedback.f90',
   'coupling/coupled.f90',
 ]
+
+# Those that are in double precision whatever the options say.
+wide_sources = {
+  'double': [
+    'coupling/reading.f90',
+    'coupling/checks.f90',
+    'coupling/judging.f90',
+    'coupling/overlap.f90',
+    'coupling/tracer_columns.f90',
+  ],
+  'single': [],
+}
 
 # What coupling/blowsnow.f90 includes, each before what it includes in turn.
 included = ['options.inc', 'step.inc', 'get_tracers.inc', 'set_tracers.inc', 'arguments.inc']
@@ -107,7 +119,7 @@ foreach set, flags : instruction_sets
   foreach precision : ['double', 'single']
     name = f'@set@_@precision@'
     linked = [shared]
-    foreach part, sources : {'_sums': [unfused_source], '': kernel_sources}
+    foreach part, sources : {'_sums': [unfused_source], '': kernel_sources + wide_sources[precision]}
       text = ''
       foreach source : [f'base/precision_@precision@.f90'] + sources
         text += '# 1 "@0@"\n'.format(meson.current_source_dir() / source) + fs.read(source)
@@ -134,17 +146,17 @@ endforeach
 # for a generated header, even an empty one.
 kernels_built = custom_target(output: 'kernels_built.h', command: ['touch', '@OUTPUT@'], depends: builds)
 # Nor would it compile their users again after a change, which leaves stale modules. It does when a flag changes.
-used = text + fs.read(unfused_source) + fs.read('base/settings.f90') + fs.read('coupling/views.f90')
+used = text
+foreach source : [unfused_source, 'base/limits.f90', 'base/settings.f90', 'coupling/views.f90'] + wide_sources['double']
+  used += fs.read(source)
+endforeach
 fingerprint = fs.hash(configure_file(input: 'build.f90.in', output: 'used.txt', configuration: {'sources': used}), 'md5')
 fortran_args += f'-DKERNELS_@fingerprint@'
 
 libraries = builds + unfused + shared
 foreach name, part : {
   'drivers': [['coupling/dispatch.F90', 'coupling/drivers.f90'], x86 ? ['-DBLOWSNOW_X86'] : []],
-  'columns': [
-    ['coupling/checks.f90', 'coupling/overlap.f90', 'coupling/parcels.f90', 'coupling/survey.f90', 'coupling/tracers.f90'],
-    scratch_on_stack,
-  ],
+  'columns': [['coupling/parcels.f90', 'coupling/survey.f90', 'coupling/tracers.f90'], scratch_on_stack],
   'one_pass': [['coupling/one_pass.f90'], library_copies],
 }
   libraries += static_library(

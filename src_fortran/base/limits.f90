@@ -72,6 +72,14 @@ module blowsnow_limits
 
    integer, parameter, public :: surface_pressure_limit = 16
 
+   type, public :: fault_t
+      integer :: field = 0   !< 0: none
+      integer :: column = 0
+      integer :: level = 1
+      real(dp) :: value = 0
+      character(cause_length) :: cause = ""
+   end type fault_t
+
 contains
 
    !> Why `value` is refused, to follow "NAME is VALUE UNIT; ".

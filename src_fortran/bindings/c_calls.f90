@@ -6,9 +6,9 @@ module blowsnow_c_calls
    use blowsnow_messages, only: naming_t, check_number
    use blowsnow_native, only: blowsnow_options, native_get_tracers, native_heights, native_set_tracers, native_step
    use blowsnow_outputs, only: out_moistening, out_open_water, out_radius, out_visibility, output_count
-   use blowsnow_tracers, only: repair_snow
-   use blowsnow_views, only: host_t, diffusivity_field, field_count, interface_field, no_view, northward_field, snow_field, &
-                             value_count
+   use bsk_tracer_columns, only: repair_snow
+   use blowsnow_views, only: host_t, diffusivity_field, field_count, interface_field, no_view, northward_field, snow_field
+   use bsk_access, only: value_count
    implicit none
    private
    public :: run_step, run_get_tracers, run_set_tracers, run_heights, run_repair

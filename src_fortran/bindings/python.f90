@@ -109,7 +109,7 @@ contains
    end subroutine standalone
 
    subroutine survey(settings, host, levels, n, mass, surface, field, column, level, refused, cause)
-      use blowsnow_checks, only: fault_t
+      use blowsnow_limits, only: fault_t
       use blowsnow_survey, only: survey_columns
       !f2py threadsafe
       integer(c_int64_t), intent(in) :: settings(24), host(110)
@@ -209,7 +209,7 @@ contains
    end subroutine from_tracers
 
    subroutine repair(levels, n, state, deficit)
-      use blowsnow_tracers, only: repair_snow
+      use bsk_tracer_columns, only: repair_snow
       integer, intent(in) :: levels, n
       real(c_double), intent(inout) :: state(levels, n, 2)
       real(c_double), intent(out) :: deficit(n)

@@ -118,7 +118,7 @@ contains
    end subroutine level_heights_float
 
    pure subroutine repair_snow_double(snow_mass, snow_number, deficit)
-      use blowsnow_tracers, only: repair_snow
+      use bsk_tracer_columns, only: repair_snow
       real(c_double), intent(inout) :: snow_mass(:, :)                                       !< [kg m-2]
       real(c_double), intent(inout) :: snow_number(size(snow_mass, 1), size(snow_mass, 2))   !< [m-2]
       real(c_double), intent(out) :: deficit(size(snow_mass, 1))                             !< [kg m-2]

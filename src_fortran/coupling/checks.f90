@@ -1,6 +1,6 @@
 !> Whether one column of a host is a possible atmosphere, and if not, where and why.
-module blowsnow_checks
-   use blowsnow_limits, only: cause_length, diagnosis, limit_t, limits, surface_pressure_limit
+module bsk_checks
+   use blowsnow_limits, only: diagnosis, fault_t, limit_t, limits, surface_pressure_limit
    use blowsnow_settings, only: dp
    use blowsnow_views, only: profile_t, diffusivity_field, height_field, humidity_field, interface_field, northward_field, &
                              pressure_field, temperature_field
@@ -9,14 +9,6 @@ module blowsnow_checks
    implicit none
    private
    public :: are_layers_sound, check_air, check_value
-
-   type, public :: fault_t
-      integer :: field = 0   !< 0: none
-      integer :: column = 0
-      integer :: level = 1
-      real(dp) :: value = 0
-      character(cause_length) :: cause = ""
-   end type fault_t
 
    !> A variable, because gfortran would build a copy of the constant `limits(...)` for each column.
    type(limit_t) :: surface_limit = limits(surface_pressure_limit)
@@ -138,4 +130,4 @@ contains
          end if
       end associate
    end subroutine check_scales
-end module blowsnow_checks
+end module bsk_checks

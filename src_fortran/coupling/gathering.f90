@@ -2,7 +2,8 @@
 module bsk_gathering
    use, intrinsic :: iso_c_binding, only: c_double, c_f_pointer, c_float, c_int64_t, c_intptr_t, c_null_ptr
    use blowsnow_settings, only: dp
-   use blowsnow_views, only: host_t, view_t, locate, most_axes, runs_downward
+   use blowsnow_views, only: host_t, view_t, most_axes
+   use bsk_access, only: locate, runs_downward
    use bsk_precision, only: lanes
    use bsk_block, only: side_by_side
    implicit none

@@ -3,7 +3,8 @@
       use blowsnow_messages, only: naming_t, listed
       use blowsnow_settings, only: dp
       use blowsnow_native, only: native_get_tracers
-      use blowsnow_views, only: host_t, view_t, height_field, interface_field, no_view, pressure_field, value_count
+      use blowsnow_views, only: host_t, view_t, height_field, interface_field, no_view, pressure_field
+      use bsk_access, only: value_count
       type(blowsnow_options), intent(in) :: options
       real(rk), intent(in), target :: height(:, :), pressure(:, :), interface_pressure(:, :)
       real(rk), intent(in) :: snow_mass(:, :), snow_number(:, :)

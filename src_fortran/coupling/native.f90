@@ -2,7 +2,7 @@
 !> Arrays are (level, column) in double precision. After bad input the state is unchanged and the results are zero.
 module blowsnow_native
    use, intrinsic :: iso_c_binding, only: c_double, c_float, c_int, c_int64_t, c_intptr_t, c_loc
-   use blowsnow_checks, only: fault_t
+   use blowsnow_limits, only: fault_t
    use blowsnow_drivers, only: step_coupled
    use blowsnow_limits, only: diagnosis, limits
    use blowsnow_messages, only: naming_t, about, check_number

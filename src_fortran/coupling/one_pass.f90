@@ -1,13 +1,12 @@
 !> Both halves of a coupled step, a few columns at a time, so that the second finds the host's air in the cache.
 module blowsnow_one_pass
-   use blowsnow_checks, only: fault_t
    use blowsnow_dispatch, only: kernels_t, choose_kernels
    use blowsnow_drivers, only: handful, is_absorbing, settle_calm, step_windy
+   use blowsnow_limits, only: fault_t
    use blowsnow_outputs, only: on_source, on_wind
    use blowsnow_processor, only: team_size
    use blowsnow_settings, only: settings_t, abandoned, dp
-   use blowsnow_survey, only: survey_column
-   use blowsnow_views, only: host_t, locate
+   use blowsnow_views, only: host_t
    implicit none
    private
    public :: survey_and_step
@@ -47,7 +46,7 @@ contains
 
          held = 0
          do column = from, to
-            call survey_column(settings, kernels, host, locate(host, column), state(:, column, 1), surface(:, column), fault)
+            call kernels%survey(settings, host, column, state(:, column, 1), surface(:, column), fault)
             good = fault%field == 0
             if (.not. good .or. abandoned(settings, column)) return
             renewed(:, column, 1) = state(:, column, 1)

@@ -1,10 +1,11 @@
 !> Where a host's layers end among the column's cells, from the ground up.
-module blowsnow_overlap
-   use blowsnow_checks, only: are_layers_sound
-   use blowsnow_dispatch, only: kernels_t, choose_kernels
+module bsk_overlap
    use blowsnow_settings, only: settings_t, dp
-   use blowsnow_views, only: host_t, profile_t, height_field, interface_field, locate, most_axes, pressure_field, runs_downward
+   use blowsnow_views, only: host_t, profile_t, height_field, interface_field, most_axes, pressure_field
+   use bsk_access, only: locate, runs_downward
+   use bsk_checks, only: are_layers_sound
    use bsk_profiles, only: interface_height
+   use bsk_reading, only: read_layers
    implicit none
    private
    public :: start_overlap, find_overlap, in_layers, in_cells
@@ -16,13 +17,11 @@ module blowsnow_overlap
       integer, allocatable :: cell(:)        !< in which that is
       real(dp), allocatable :: air_mass(:)   !< of each layer [kg m-2]
       real(dp), allocatable :: edges(:), per_depth(:)
-      type(kernels_t) :: kernels
    end type overlap_t
 
 contains
 
-   subroutine start_overlap(settings, host, edges, overlap)
-      type(settings_t), intent(in) :: settings
+   subroutine start_overlap(host, edges, overlap)
       type(host_t), intent(in) :: host
       real(dp), intent(in) :: edges(0:)   !< of the cells [m]
       type(overlap_t), intent(out) :: overlap
@@ -32,7 +31,6 @@ contains
       allocate (overlap%ceiling(0:n), overlap%cell(0:n), overlap%air_mass(n))
       allocate (overlap%edges(0:size(edges) - 1), source=edges)
       allocate (overlap%per_depth(size(edges) - 1), source=1/(edges(1:) - edges(:size(edges) - 2)))
-      overlap%kernels = choose_kernels(settings)
    end subroutine start_overlap
 
    subroutine find_overlap(settings, host, column, wanted, overlap, sound)
@@ -51,7 +49,7 @@ contains
       place = locate(host, column)
       overlap%downward = runs_downward(host, place)
       overlap%top = 0
-      call overlap%kernels%read_layers(host, place, overlap%downward, scratch, air, ordered)
+      call read_layers(host, place, overlap%downward, scratch, air, ordered)
       associate (z => air(height_field)%at, p => air(pressure_field)%at, half => air(interface_field)%at)
          sound = sound .and. ordered
          if (sound) sound = are_layers_sound(n, z, p, half)
@@ -127,4 +125,4 @@ contains
 
       depth = min(overlap%ceiling(layer), overlap%edges(cell)) - max(overlap%ceiling(layer - 1), overlap%edges(cell - 1))
    end function shared
-end module blowsnow_overlap
+end module bsk_overlap

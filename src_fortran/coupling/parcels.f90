@@ -1,7 +1,8 @@
 !> Columns packed to be run on another rank. Only the levels that the column can reach are sent.
 module blowsnow_parcels
    use blowsnow_settings, only: dp
-   use blowsnow_views, only: host_t, diffusivity_field, height_field, is_given, locate, most_axes, runs_downward, value_count
+   use blowsnow_views, only: host_t, diffusivity_field, height_field, most_axes
+   use bsk_access, only: is_given, locate, runs_downward, value_count
    use bsk_grid, only: lid_height
    use bsk_profiles, only: levels_needed
    use bsk_reading, only: read_levels

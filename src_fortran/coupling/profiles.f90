@@ -2,7 +2,8 @@
 module bsk_profiles
    use blowsnow_settings, only: settings_t, dp
    use blowsnow_views, only: host_t, diffusivity_field, eastward_field, height_field, humidity_field, interface_field, &
-                             is_given, northward_field, pressure_field, temperature_field, value_count
+                             northward_field, pressure_field, temperature_field
+   use bsk_access, only: is_given, value_count
    use bsk_gathering, only: places_t, find_places, gather_levels
    use bsk_precision, only: wp, lanes
    use bsk_fast_math, only: logarithm

@@ -1,10 +1,11 @@
-!> Reads and checks a host's columns. This is most of what a calm column costs, so it is among the kernels.
+!> Reads and checks a host's columns. This is most of what a calm column costs.
 module bsk_reading
    use, intrinsic :: iso_c_binding, only: c_double, c_f_pointer, c_float, c_intptr_t, c_null_ptr
    use blowsnow_limits, only: limits
    use blowsnow_settings, only: dp
-   use blowsnow_views, only: host_t, profile_t, view_t, column_start, diffusivity_field, height_field, interface_field, &
-                             is_given, most_axes, northward_field, pressure_field, read_value, temperature_field
+   use blowsnow_views, only: host_t, profile_t, view_t, diffusivity_field, height_field, interface_field, most_axes, &
+                             northward_field, pressure_field, temperature_field
+   use bsk_access, only: column_start, is_given, read_value, value_count
    implicit none
    private
    public :: read_air, read_layers, read_levels
@@ -65,8 +66,7 @@ contains
       n = int(host%levels)
       !GCC$ unroll 3
       do field = 1, interface_field
-         call find_levels(host%fields(field), place, merge(n + 1, n, field == interface_field), downward, scratch(:, field), &
-                          air(field))
+         call find_levels(host%fields(field), place, value_count(n, field), downward, scratch(:, field), air(field))
       end do
       failed = 0
       associate (z => air(height_field)%at, p => air(pressure_field)%at, half => air(interface_field)%at)
@@ -142,8 +142,7 @@ contains
       none = (four(1) + four(3)) + (four(2) + four(4)) <= 0
    end function has_none
 
-   !> Doubles that lie side by side and upward are left where they are. `column_start` is spelled out, as is
-   !> `value_count` above, because calls into another library are not inlined.
+   !> Doubles that lie side by side and upward are left where they are.
    subroutine find_levels(view, place, levels, downward, scratch, profile)
       type(view_t), intent(in) :: view
       integer, intent(in) :: place(most_axes), levels
@@ -152,7 +151,7 @@ contains
       type(profile_t), intent(out) :: profile
 
       if (view%bytes == 8 .and. view%level_stride == 8 .and. .not. downward) then
-         call c_f_pointer(transfer(int(view%address + sum(place*view%strides), c_intptr_t), c_null_ptr), profile%at, [levels])
+         call c_f_pointer(transfer(column_start(view, place), c_null_ptr), profile%at, [levels])
       else
          call read_levels(view, place, levels, downward, scratch)
          profile%at => scratch

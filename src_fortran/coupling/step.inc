@@ -7,9 +7,9 @@
                                   out_open_water, out_optical_depth, out_radius, out_shallow_eastward, &
                                   out_shallow_northward, out_sublimation, out_visibility, output_count
       use blowsnow_views, only: host_t, view_t, diffusivity_field, eastward_field, height_field, humidity_field, &
-                                interface_field, mixed_depth_field, no_view, northward_field, pressure_field, &
-                                roughness_field, skin_field, snow_field, temperature_field, threshold_field, value_count, &
-                                water_field, wind_field
+                                interface_field, mixed_depth_field, no_view, northward_field, pressure_field, roughness_field, &
+                                skin_field, snow_field, temperature_field, threshold_field, water_field, wind_field
+      use bsk_access, only: value_count
       type(blowsnow_options), intent(in) :: options
       real(rk), intent(in) :: dt                                             !< [s]
       real(rk), intent(in), target :: height(:, :)                           !< above the ground [m]

@@ -13,14 +13,14 @@ foreach source : [
 endforeach
 # The second prefix is no longer than the first, so that no line passes the standard's 132 characters.
 foreach precision, prefix : {'double': 'bsk_', 'single': 'bss_'}
-  foreach source : [f'base/precision_@precision@.f90', unfused_source] + kernel_sources
+  foreach source : [f'base/precision_@precision@.f90', unfused_source] + kernel_sources + wide_sources[precision]
     whole += fs.read('..' / source).replace('bsk_', prefix) + '\n'
   endforeach
 endforeach
 foreach part : ('#endif\n' + fs.read('../coupling/dispatch.F90')).split('#ifdef BLOWSNOW_X86\n')
   whole += part.split('#endif\n')[1].replace('bsk_portable_single_', 'bss_')
 endforeach
-foreach name : ['drivers', 'checks', 'survey', 'overlap', 'tracers', 'messages', 'native', 'blowsnow']
+foreach name : ['drivers', 'survey', 'tracers', 'messages', 'native', 'blowsnow']
   whole += '\n' + fs.read(f'../coupling/@name@.f90')
 endforeach
 foreach part : included
