@@ -17,6 +17,8 @@ fortran_args = fortran.get_supported_arguments(
   '-frecursive',
   '-fno-tree-loop-distribute-patterns',
   '-finline-limit=1000',
+  '--param=inline-unit-growth=400',
+  '--param=large-function-growth=400',
   '-fno-loop-unroll-and-jam',
   '--param=max-completely-peel-times=4',
 )
