@@ -19,6 +19,8 @@ from atmospheres import varied
 from gridded import host, storm, write_era5, write_wrf
 from release import interface
 
+HEADER = Path(__file__).parents[2] / "src_fortran/bindings/blowsnow.h"
+RELEASES = sorted(Path(__file__).parent.glob("[0-9]*"))
 TEXTS = {
     "station.csv": "time,wind_speed (m/s),temperature (C),relative_humidity (%),pressure (hPa),precipitation (mm)\n"
     + "".join(
@@ -31,6 +33,9 @@ TEXTS = {
     "end_time = 9000\nhumidity_height = 3\n\n[options]\nsubstep = 10\n",
     "blizzard.toml": "format_version = 1\ngrid = { columns = 6, spacing_km = 100, heights_m = [2, 40, 300, 1500] }\n"
     "time = { hours = 2, checkpoint_hours = 1 }\npressure.hours = [0, 0.1, 0.2, 0.3]\noptions.levels = 8\n",
+    "options.toml": "format_version = 1\n\n[options]\nsaltation_factor = 0.5\nspectrum_shape = 4.0\n",
+    "sources.toml": 'format_version = 1\n\n[[source]]\nname = "Masts"\nrecognise = ["Zeit", "WG"]\nmissing = [-777]\n'
+    '[source.columns]\nwind = "WG:km/h"\ntemperature = "LT:0.1 °C"\nhumidity = "LF:%"\npressure = "LD:hPa"\n',
 }
 BLIZZARD = "case ground-blizzard --settings blizzard.toml --no-figures --resume -o ."
 COMMANDS = [
@@ -46,8 +51,15 @@ COMMANDS = [
     "case control --no-figures -o control",
     "case intercomparison --no-figures -o intercomparison",
     BLIZZARD,
+    "inspect station.csv",
+    "run era5.nc -o sums.nc --sums day --variables sublimation,transport --settings options.toml",
+    "means grid.nc --table means.csv",
+    "climatology era5.nc --table climatology.nc",
+    "climatology station.csv --table climatology.csv",
+    "fetch 200 road=bare:20 --wind 15 --temperature -10 --rh-ice 70 --table fetch.csv",
 ]
 OUTPUTS = ["series.nc", "series.csv", "grid.nc", "replay.nc", "balance.nc", "balance.csv", "ground-blizzard.nc"]
+OUTPUTS += ["sums.nc", "means.csv", "climatology.nc", "climatology.csv", "fetch.csv"]
 INTERRUPTED = """
 import sys
 from blowsnow_coupler.cases.ground_blizzard.simulation import Simulation
@@ -60,7 +72,7 @@ main(sys.argv[1:])
 
 def write_inputs(folder):
     for name, text in TEXTS.items():
-        (folder / name).write_text(text)
+        (folder / name).write_text(text, encoding="utf-8")
     write_era5(folder / "era5.nc", storm(records=3))
     write_wrf(folder / "wrfout.nc", host())
 
@@ -78,9 +90,8 @@ def record(folder):
     coupler.save("restart.nc")
 
     folder.mkdir()
-    for name in (*OUTPUTS, "land.toml", "bmi.toml", "blizzard.toml", "blizzard-defaults.toml", "checkpoint.nc"):
+    for name in (*OUTPUTS, *Path().glob("*.toml"), "checkpoint.nc", "restart.nc", HEADER):
         shutil.copy(name, folder)
-    shutil.copy("restart.nc", folder)
     np.savetxt(folder / "restart-airborne.txt", aloft)
     found = {"python": interface.python(), "names": interface.names(), "flags": interface.flags()}
     found["keys"] = {line: interface.keys(summary) for line, summary in printed.items()}

@@ -9,28 +9,32 @@ import pytest
 from release import interface, record
 
 FIRST = Path(__file__).with_name("0.1.0")
-RELEASED = json.loads((FIRST / "interface.json").read_text())
 
 
-def test_python_names_keep_their_arguments_in_order_and_new_ones_are_optional():
+@pytest.fixture
+def released(release):
+    return json.loads((release / "interface.json").read_text())
+
+
+def test_python_names_keep_their_arguments_in_order_and_new_ones_are_optional(released):
     present = interface.python()
-    for name, then in RELEASED["python"].items():
+    for name, then in released["python"].items():
         assert present[name][: len(then)] == then, name
         assert not [each for each in present[name][len(then) :] if each.endswith(" required")], name
 
 
-def test_the_frameworks_variables_and_the_readers_keywords_remain():
-    assert set(RELEASED["names"]) <= set(interface.names())
+def test_the_frameworks_variables_and_the_readers_keywords_remain(released):
+    assert set(released["names"]) <= set(interface.names())
 
 
-def test_commands_keep_their_flags_and_choices():
-    assert set(RELEASED["flags"]) <= set(interface.flags())
+def test_commands_keep_their_flags_and_choices(released):
+    assert set(released["flags"]) <= set(interface.flags())
 
 
-def test_commands_keep_their_json_keys(blowsnow, tmp_path, monkeypatch):
+def test_commands_keep_their_json_keys(released, blowsnow, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     record.write_inputs(tmp_path)
-    for line, keys in RELEASED["keys"].items():
+    for line, keys in released["keys"].items():
         assert set(keys) <= set(interface.keys(blowsnow(*line.split(), "--json").json)), line
 
 
@@ -41,10 +45,11 @@ def declared(header):
     return structs, set(re.findall(r"\w+ blowsnow_\w+\(.*?\);|BLOWSNOW_\w+ = \d", text))
 
 
-def test_c_structs_grow_only_at_their_ends_and_functions_stay():
-    then, functions = declared(FIRST / "blowsnow.h")
-    now, present = declared(Path(__file__).parents[2] / "src_fortran/bindings/blowsnow.h")
-    assert (len(then), len(functions)) == (4, 5)
+def test_c_structs_grow_only_at_their_ends_and_functions_stay(release):
+    then, functions = declared(release / "blowsnow.h")
+    now, present = declared(record.HEADER)
+    assert len(then) >= 4
+    assert len(functions) >= 5
     assert functions <= present
     for name, fields in then.items():
         assert now[name].startswith(fields), name
