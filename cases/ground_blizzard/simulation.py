@@ -1,6 +1,6 @@
 """The uncoupled and the coupled host, stepped side by side under the same winds."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -59,13 +59,12 @@ class Simulation:
     def _observe(self, flow: Flow) -> None:
         low, lowest = self.column.low, {}
         for name, host in self.hosts.items():
-            temperature = host.temperature(low)
-            humidity = host.humidity[..., :low] / bs.saturation_humidity(temperature, host.pressure)
-            lowest[name] = np.stack([temperature[..., 0], humidity[..., 0]])
+            lowest[name] = np.stack(self._air(host, np.s_[..., :1]))[..., 0]
             if (at := self.domain.site) is not None:
-                seen = {"temperature": temperature, "humidity": humidity, "theta": host.theta[..., :low]}
-                for field, values in (seen | {total: host.maps[total] for total in _SITE_TOTALS[name]}).items():
-                    self.site[f"{name}_{field}"][self.record] = values[at]
+                temperature, humidity = self._air(host, (*at, slice(low)))
+                seen = {"temperature": temperature, "humidity": humidity, "theta": host.theta[at][:low]}
+                for field, values in (seen | {total: host.maps[total][at] for total in _SITE_TOTALS[name]}).items():
+                    self.site[f"{name}_{field}"][self.record] = values
         if (at := self.domain.site) is not None:
             self.site["wind_speed_10m"][self.record] = flow.wind_10m[at]
             self.site["pressure"][self.record] = flow.sea_level_pressure[at]
@@ -74,6 +73,11 @@ class Simulation:
         self.maps["warming"], self.maps["moistening"] = lowest["coupled"] - lowest["uncoupled"]
         self.maps["peak_cooling"] = np.maximum(self.maps["peak_cooling"], -self.maps["warming"])
         self.maps["pressure"] = flow.sea_level_pressure
+
+    def _air(self, host: Host, where: tuple[Any, ...]) -> tuple[Floats, Floats]:
+        """Temperature, and relative humidity over ice."""
+        temperature = host.theta[where] * self.column.exner[where[-1]]
+        return temperature, host.humidity[where] / bs.saturation_humidity(temperature, host.pressure[where])
 
     def gathered_site(self) -> Arrays:
         """The site's records, on every rank."""

@@ -73,7 +73,7 @@ contains
       real(wp), intent(in) :: inverse_pressure   !< [Pa-1]
       real(wp) :: humidity                       !< [kg kg-1]
 
-      ! The outer brackets keep the product out of a fused subtraction, so that saturated air has no deficit at all.
+      ! The outer brackets ask that the product stay out of a fused subtraction, so that saturated air has no deficit.
       humidity = (inverse_pressure*exponential(exponent))
    end function magnus
 end module bsk_saturation
