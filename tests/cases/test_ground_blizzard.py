@@ -174,10 +174,9 @@ def test_advection_keeps_a_uniform_field_and_moves_a_blob_with_the_wind(tmp_path
     steady = [np.full_like(each, courant) for each, courant in zip(flow.courant, (0.2, -0.1, 0), strict=True)]
     for _ in range(10):
         plain._advect(pair, steady)
-    inside = pair[2:-2, ..., 2:-2].swapaxes(0, 1)
-    centres = [[(field * index).sum() / 9 for index in np.indices(field.shape)] for field in inside]
-    np.testing.assert_allclose(centres, [[7, 5, 9], [6, 7, 12]], atol=0.03)
-    assert 0 <= inside.min() < inside.max() <= 1
+    centres = [[(field * index).sum() / 9 for index in np.indices(field.shape)] for field in pair.swapaxes(0, 1)]
+    np.testing.assert_allclose(centres, [[9, 5, 11], [8, 7, 14]], atol=0.03)
+    assert 0 <= pair.min() < pair.max() <= 1
 
 
 @pytest.mark.parametrize("threads", [2, 7, 1000])

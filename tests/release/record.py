@@ -58,8 +58,8 @@ COMMANDS = [
     "climatology station.csv --table climatology.csv",
     "fetch 200 road=bare:20 --wind 15 --temperature -10 --rh-ice 70 --table fetch.csv",
 ]
-OUTPUTS = ["series.nc", "series.csv", "grid.nc", "replay.nc", "balance.nc", "balance.csv", "ground-blizzard.nc"]
-OUTPUTS += ["sums.nc", "means.csv", "climatology.nc", "climatology.csv", "fetch.csv"]
+FIRST_OUTPUTS = ["series.nc", "series.csv", "grid.nc", "replay.nc", "balance.nc", "balance.csv", "ground-blizzard.nc"]
+OUTPUTS = [*FIRST_OUTPUTS, "sums.nc", "means.csv", "climatology.nc", "climatology.csv", "fetch.csv"]
 INTERRUPTED = """
 import sys
 from blowsnow_coupler.cases.ground_blizzard.simulation import Simulation

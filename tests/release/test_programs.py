@@ -48,8 +48,7 @@ def declared(header):
 def test_c_structs_grow_only_at_their_ends_and_functions_stay(release):
     then, functions = declared(release / "blowsnow.h")
     now, present = declared(record.HEADER)
-    assert len(then) >= 4
-    assert len(functions) >= 5
+    assert (len(then), len(functions)) == {"0.1.0": (4, 5), "0.2.0": (7, 13)}[release.name]
     assert functions <= present
     for name, fields in then.items():
         assert now[name].startswith(fields), name

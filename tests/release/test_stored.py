@@ -58,7 +58,7 @@ def test_scripts_that_read_a_releases_output_find_all_of_it_in_todays(release, b
     for line in record.COMMANDS:
         if line == record.BLIZZARD or set(line.split()[2:]) & set(record.OUTPUTS):
             assert blowsnow(*line.split()).code == 0
-    for name in set(record.OUTPUTS) & {each.name for each in release.iterdir()}:
+    for name in record.FIRST_OUTPUTS if release.name == "0.1.0" else record.OUTPUTS:
         assert contents(release / name) <= contents(tmp_path / name), name
 
 
