@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from importlib import import_module
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -62,9 +62,9 @@ class Host:
         vapour += self.maps["snowpack"] + self.maps["outflow"]
         return vapour
 
-    def temperature(self, levels: int | None = None) -> Floats:
-        """Of the lowest levels [K]."""
-        kelvin: Floats = self.theta[..., :levels] * self.column.exner[:levels]
+    def temperature(self, where: tuple[Any, ...]) -> Floats:
+        """At an index that ends with the levels [K]."""
+        kelvin: Floats = self.theta[where] * self.column.exner[where[-1]]
         return kelvin
 
     def set_weather(self, flow: Flow) -> None:

@@ -143,7 +143,7 @@ def _plume(coupled: CoupledHost, uncoupled: Host) -> Arrays:
     faces = np.concatenate([height[:1], np.sqrt(height[1:] * height[:-1]), height[-1:]])
     return {
         "snow": coupled.coupler.get_state().mass[:, middle] / np.diff(faces),
-        "warming": (coupled.temperature(low) - uncoupled.temperature(low))[:, middle],
+        "warming": coupled.temperature(np.s_[:, middle, :low]) - uncoupled.temperature(np.s_[:, middle, :low]),
     }
 
 

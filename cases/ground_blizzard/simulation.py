@@ -76,7 +76,7 @@ class Simulation:
 
     def _air(self, host: Host, where: tuple[Any, ...]) -> tuple[Floats, Floats]:
         """Temperature, and relative humidity over ice."""
-        temperature = host.theta[where] * self.column.exner[where[-1]]
+        temperature = host.temperature(where)
         return temperature, host.humidity[where] / bs.saturation_humidity(temperature, host.pressure[where])
 
     def gathered_site(self) -> Arrays:

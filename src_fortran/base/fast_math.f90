@@ -105,7 +105,7 @@ contains
       y = (64 + x*(80 + x*(24 + x)))/(64 + x*(112 + x*(56 + 7*x)))
    end function inverse_root_of_one_plus
 
-   !> A square root in single precision, which is three times as fast. It is for the fall speeds, which are no better.
+   !> A square root in single precision, which is faster. It is for the fall speeds, which are no better.
    elemental function rough_root(x) result(y)
       real(wp), intent(in) :: x
       real(wp) :: y

@@ -4,10 +4,9 @@ module bsk_remap
    use blowsnow_settings, only: dp
    use bsk_precision, only: wp, lanes
    use bsk_block, only: cell_t, ground_t, layer_t, largest, smallest
-   use bsk_constants, only: dry_gas_constant
    use bsk_grid, only: floor_height
    use bsk_profiles, only: level_t, profiles_t
-   use bsk_saturation, only: ice_exponent, magnus, modern_ice
+   use bsk_saturation, only: air_density, ice_exponent, magnus, modern_ice
    implicit none
    private
    public :: interpolate_host, end_with_host, fold_snow, sum_in_layers
@@ -29,7 +28,7 @@ contains
       type(layer_t), contiguous, intent(inout) :: layers(:)
       type(cell_t), contiguous, intent(inout) :: cells(:)
       type(weather_t) :: found(size(cells))
-      real(wp), dimension(lanes) :: speed, gradient, logged, both
+      real(wp), dimension(lanes) :: speed, gradient, logged
       integer :: k
 
       speed = max(sqrt(levels(1)%eastward**2 + levels(1)%northward**2), 1.0e-15_wp)
@@ -44,9 +43,8 @@ contains
             layer%eastward_wind = either(ground%eastward, found(k)%eastward, logged > 0)
             layer%northward_wind = either(ground%northward, found(k)%northward, logged > 0)
             found(k)%pressure = either(levels(0)%pressure + layer%height*gradient, found(k)%pressure, logged > 0)
-            both = 1/(found(k)%temperature*found(k)%pressure)
-            cell%inverse_pressure = both*found(k)%temperature
-            layer%density = both*found(k)%pressure**2*(1/dry_gas_constant)
+            layer%density = air_density(found(k)%temperature, found(k)%pressure)
+            cell%inverse_pressure = 1/found(k)%pressure
             cell%air_mass = layer%density*layer%depth
             cell%temperature = found(k)%temperature
             cell%saturation = ice_exponent(modern_ice, cell%temperature)
@@ -77,7 +75,7 @@ contains
             per_zeta = 1/max(b%zeta - a%zeta, 1.0e-6_wp)
             do k = first, last
                share = ((k - 1)*spacing - a%zeta)*per_zeta
-               if (k > written) then
+               if (k > written) then   ! apart, since gfortran clears a whole `weather_t` through a slow copy
                   found(k)%temperature = between(share, a%temperature, b%temperature, 0.0_wp)
                   found(k)%relative = between(share, a%relative, b%relative, 0.0_wp)
                   found(k)%pressure = between(share, a%pressure, b%pressure, 0.0_wp)
